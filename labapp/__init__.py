@@ -1,0 +1,1 @@
+"""Subjective picture-quality experiments on HDR and 3D displays."""

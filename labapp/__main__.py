@@ -1,0 +1,3 @@
+from labapp.cli._main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Statistics, plots, the report and export formats."""

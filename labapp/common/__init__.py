@@ -1,0 +1,1 @@
+"""What every layer needs: problems, and reading the files that people type and save."""

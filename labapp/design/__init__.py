@@ -1,0 +1,1 @@
+"""Experiment, protocol and stimuli files as validated models, and the planner."""

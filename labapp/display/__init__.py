@@ -1,0 +1,1 @@
+"""Display profiles, colour maths, signal encoders and stereo packing, in numpy."""

@@ -1,0 +1,1 @@
+"""Photometers and the measuring routines."""

@@ -1,0 +1,1 @@
+"""Voting from tablets and phones."""

@@ -1,0 +1,1 @@
+"""The trial state machine: inputs and a clock in; a scene and votes out."""

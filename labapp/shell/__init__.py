@@ -1,0 +1,1 @@
+"""The experimenter's Qt windows. They hold no rules of their own."""

@@ -1,0 +1,1 @@
+"""results.sqlite: schema, migrations and queries."""
