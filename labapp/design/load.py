@@ -1,0 +1,136 @@
+"""Reads an experiment and all that it names, listing every problem at once."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from labapp.common.problems import InputError, Problem, collect, raise_errors, refusal, suggest
+from labapp.common.settings import parse_toml, read_toml, validate
+from labapp.common.text import resolve_path
+from labapp.design.experiment import COMMON_TIMING, Experiment
+from labapp.design.experiment_file import FILE_NAME, ExperimentFile
+from labapp.design.protocol import Protocol, load_protocol
+from labapp.design.stimuli import read_stimuli
+from labapp.design.trial import REFERENCE
+from labapp.display.profile import load_profile
+
+
+def experiment_path(given: Path | str) -> Path:
+    path = Path(given).absolute()
+    path = resolve_path(path, FILE_NAME) if path.is_dir() else path
+    if not path.is_file():
+        raise refusal(path, "There is no experiment here.", "Check the path, or make one with `labapp new`.")
+    return path
+
+
+def load_experiment(given: Path | str, notices: list[Problem] | None = None) -> Experiment:
+    """Read an experiment file, or the folder that holds experiment.toml. No picture is opened."""
+    problems: list[Problem] = []
+    experiment = read_experiment(experiment_path(given), problems)
+    raise_errors(problems)
+    assert experiment is not None
+    if notices is not None:
+        notices.extend(problems)
+    return experiment
+
+
+def read_experiment(path: Path, problems: list[Problem], text: str | None = None) -> Experiment | None:
+    """As much as can be read, so that checks can go on. `text` stands in for an unsaved file."""
+    file = protocol = display = stimuli = None
+    with collect(problems):
+        data, text = read_toml(path, problems) if text is None else (parse_toml(text, str(path)), text)
+        file = _read_file(data, path, text, problems)
+    if file is None:
+        return None
+    with collect(problems):
+        protocol = load_protocol(file.protocol, path.parent)
+    with collect(problems):
+        display = load_profile(file.display, path.parent)
+    with collect(problems):
+        table = resolve_path(path.parent, file.stimuli)
+        stimuli = read_stimuli(table, path.parent, file.media, file.encoding, problems)
+    if protocol is None or display is None or stimuli is None:
+        return None
+    experiment = Experiment(
+        path, _fit_to_protocol(file, protocol, path, problems), protocol, display, tuple(stimuli)
+    )
+    problems.extend(_question_problems(experiment))
+    problems.extend(_missing_references(experiment))
+    return experiment
+
+
+def _read_file(data: dict[str, Any], path: Path, text: str, problems: list[Problem]) -> ExperimentFile | None:
+    try:
+        return validate(ExperimentFile, data, str(path), text)
+    except InputError as error:
+        problems.extend(error.problems)
+        for problem in error.problems:  # go on without the bad keys, to find what else is wrong
+            section, _, key = problem.key.partition(".")
+            holder = data.get(section)
+            holder.pop(key) if isinstance(holder, dict) and key in holder else data.pop(section, None)
+    with collect([]):
+        return validate(ExperimentFile, data, str(path))
+    return None
+
+
+def _fit_to_protocol(
+    file: ExperimentFile, protocol: Protocol, path: Path, problems: list[Problem]
+) -> ExperimentFile:
+    known = COMMON_TIMING | protocol.timing
+    timing = {key.strip().casefold(): length_s for key, length_s in file.timing.items()}
+    for key in sorted(timing.keys() - known.keys()):
+        problems.append(
+            Problem(str(path), f"Unknown key 'timing.{key}'.", suggest(key, known), key=f"timing.{key}")
+        )
+    screen = file.screen
+    if "layout" in screen.model_fields_set and protocol.timeline.of(screen.layout) is None:
+        cause = f"The protocol '{file.protocol}' has no {screen.layout} layout."
+        problems.append(Problem(str(path), cause, "Remove `layout`.", key="screen.layout"))
+        screen = screen.model_copy(update={"layout": protocol.screen.layout})
+    for timeline in filter(None, (protocol.timeline.sequential, protocol.timeline.side_by_side)):
+        for name in {phase.name for phase in timeline.phases if phase.show and timing.get(phase.name) == 0}:
+            remedy = 'Give it a length, or set `when = "hold"` under [voting] to show it until the vote.'
+            problems.append(Problem(str(path), f"'timing.{name}' is 0.", remedy, key=f"timing.{name}"))
+            del timing[name]
+    return file.model_copy(update={"timing": timing, "screen": screen})
+
+
+def _question_problems(experiment: Experiment) -> Iterator[Problem]:
+    seen: set[str] = set()
+    chosen = False
+    two = experiment.protocol.trials in ("pair", "reference-test")
+    for question in experiment.questions:
+        choice = question.resolve().kind == "choice"
+        fault = None
+        if question.id in seen:
+            fault = "is there twice.", "Give each question its own id."
+        elif question.about == "pair" and experiment.protocol.trials in ("single", "group"):
+            fault = "compares two pictures, which this protocol does not show.", "Use a rating scale."
+        elif choice and question.about != "pair":
+            fault = "is a choice, so it is about the pair.", "Remove `about`."
+        elif question.about == "test" and experiment.protocol.trials in ("pair", "group"):
+            fault = "is about the test picture, but these trials have several.", "Remove `about`."
+        elif question.about == "picked" and not (two and chosen):
+            fault = "is about the picked picture, but no choice comes before it.", "Put a choice first."
+        elif question.about == "pair" and not (choice or question.resolve().signed or chosen):
+            fault = "has no direction, and no choice comes before it.", "Use a choice or a comparison first."
+        if fault:
+            yield Problem(
+                str(experiment.path), f"The question '{question.id}' {fault[0]}", fault[1], key="questions"
+            )
+        seen.add(question.id)
+        chosen |= choice
+
+
+def _missing_references(experiment: Experiment) -> Iterator[Problem]:
+    protocol = experiment.protocol
+    always = protocol.trials == "reference-test"
+    if not (always or protocol.needs_reference):
+        return
+    reported = set()
+    for row in experiment.stimuli:
+        needed = always or not row.training
+        if needed and row.source not in reported and not experiment.find(row.source, REFERENCE, row.training):
+            reported.add(row.source)
+            cause = f"The source '{row.source}' has no reference, which '{experiment.file.protocol}' needs."
+            yield Problem(row.where, cause, "Add a row for it with the condition 'ref'.", key="stimuli")
