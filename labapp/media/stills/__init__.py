@@ -1,0 +1,1 @@
+"""Readers of single pictures, one module a format."""
