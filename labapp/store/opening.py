@@ -1,0 +1,123 @@
+"""Creates, checks, migrates and locks a results file without ever harming it."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from labapp.common.problems import refusal
+from labapp.store.errors import damaged, explained, unwritable
+from labapp.store.schema import APPLICATION_ID, FORMAT_VERSION, MIGRATIONS, SCHEMA
+from labapp.store.stamps import new_id, now
+
+_BUSY_WAIT_S = 15
+
+
+@contextmanager
+def exclusive(path: Path, purpose: str = "running") -> Iterator[None]:
+    """Keeps out a second session, merge or erasure. The system frees the lock if its holder is killed."""
+    lock = FileLock(path.with_name(f".{path.stem}.{purpose}.lock"))
+    try:
+        lock.acquire(timeout=0.5 if purpose == "running" else _BUSY_WAIT_S)
+    except Timeout:
+        raise refusal(path.parent, "A session of this experiment is running.", "Let it end first.") from None
+    except OSError as error:
+        raise unwritable(path, error.strerror or str(error)) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def lay_out(connection: sqlite3.Connection, simulated: bool) -> None:
+    pragmas = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
+    connection.executescript(f"BEGIN; {pragmas} {SCHEMA}")
+    meta = {"id": new_id(), "created": now(), "simulated": str(int(simulated))}
+    connection.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
+    connection.execute("COMMIT")
+
+
+def create(path: Path, simulated: bool) -> None:
+    # Built aside and renamed, so that a crash cannot leave half a record.
+    draft = path.with_name(f".{path.name}.part")
+    with exclusive(path, "creating"), explained(path):
+        if path.exists():
+            return
+        if (log := Path(f"{path}-wal")).exists() and log.stat().st_size:
+            cause = f"{path.name} is missing, but its log, which may hold votes, is here."
+            raise refusal(log, cause, f"Put {path.name} back, or move this file to where it went.")
+        for suffix in ("", "-journal", "-wal", "-shm"):
+            Path(f"{draft}{suffix}").unlink(missing_ok=True)
+        with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
+            lay_out(connection, simulated)
+            connection.execute("PRAGMA journal_mode = WAL")
+        draft.replace(path)
+
+
+def _address(path: Path) -> str:
+    address = path.absolute().as_uri()
+    # SQLite takes a Windows share only with no host part.
+    return address if address.startswith("file:///") else "file:////" + address.removeprefix("file://")
+
+
+def connect(path: Path, write: bool) -> sqlite3.Connection:
+    writable = os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
+    if write and not writable:
+        raise unwritable(path, "it is read-only")
+    # A write-ahead log needs a folder that it can write in; an archived copy has neither.
+    mode = "mode=rw" if writable else "mode=ro" if Path(f"{path}-wal").exists() else "immutable=1"
+    connection = sqlite3.connect(
+        f"{_address(path)}?{mode}", uri=True, timeout=_BUSY_WAIT_S, isolation_level=None
+    )
+    try:
+        # fullfsync: on macOS a plain fsync stops at the drive's cache.
+        connection.executescript(
+            "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON;"
+            f"PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON; PRAGMA query_only = {int(not write)};"
+        )
+        if write:  # with the log, a reader that hangs cannot hold up a vote
+            connection.execute("PRAGMA journal_mode = WAL")
+    except sqlite3.Error:
+        connection.close()
+        raise
+    return connection
+
+
+def check_header(path: Path) -> None:
+    """Refuse a foreign or newer file before SQLite can write a byte to it."""
+    # Read through SQLite: on POSIX, closing the file by any other route would drop this process's locks.
+    if Path(f"{path}-wal").exists() and path.stat().st_size:
+        return  # the main file may be half way through a checkpoint; only with its log is it whole
+    with explained(path), closing(sqlite3.connect(f"{_address(path)}?immutable=1", uri=True)) as connection:
+        check_version(path, connection)
+
+
+def check_version(path: Path, connection: sqlite3.Connection) -> None:
+    if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+        raise damaged(path, "it is empty, or not a labapp record")
+    version = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version > FORMAT_VERSION:
+        cause = f"A newer labapp wrote this file (format {version}; this one reads up to {FORMAT_VERSION})."
+        raise refusal(path, cause, "It was left untouched. Update labapp.")
+    if version < 1:
+        raise damaged(path, "it has no format version")
+
+
+def migrate(connection: sqlite3.Connection, path: Path, write: bool) -> sqlite3.Connection:
+    version = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version == FORMAT_VERSION:
+        return connection
+    # A reader migrates a copy in memory; a writer first keeps a copy among the backups.
+    kept = path.parent / "backups" / f"{path.stem}-format{version}-{new_id()[:8]}.sqlite"
+    if write:
+        kept.parent.mkdir(exist_ok=True)
+    copy = sqlite3.connect(kept if write else ":memory:", isolation_level=None)
+    connection.backup(copy)
+    connection, spare = (connection, copy) if write else (copy, connection)
+    spare.close()
+    for old in range(version, FORMAT_VERSION):
+        connection.executescript(f"BEGIN; {MIGRATIONS[old]}; PRAGMA user_version = {old + 1}; COMMIT;")
+    return connection

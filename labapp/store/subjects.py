@@ -1,0 +1,73 @@
+"""Who the subjects are, and how far each has come."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from labapp.common.problems import refusal
+from labapp.common.text import clean
+from labapp.store.record import Record
+from labapp.store.stamps import new_id, now
+
+MAX_CODE_LENGTH = 64
+
+
+@dataclass
+class Subject:
+    code: str
+    slot: int | None = None  # None until a plan is stored
+    fields: dict[str, str] = field(default_factory=dict)
+    sessions: dict[int, tuple[int, int]] = field(default_factory=dict)  # trials done and planned
+
+    @property
+    def finished(self) -> bool:
+        return bool(self.sessions) and all(done == planned for done, planned in self.sessions.values())
+
+
+def subject_code(typed: str) -> str:
+    """A code is text: 001 and 1 are two subjects."""
+    code = clean(typed)
+    if not code or len(code) > MAX_CODE_LENGTH or not code.isprintable():
+        remedy = f"Use 1 to {MAX_CODE_LENGTH} printable characters, such as S01."
+        raise refusal("subject", f"{typed[:80]!r} cannot be a subject's code.", remedy, "subject")
+    return code
+
+
+def code_hash(code: str) -> str:
+    return hashlib.sha256(code.encode()).hexdigest()
+
+
+def add_subject(record: Record, typed: str, fields: Mapping[str, str] | None = None) -> str:
+    """Register a subject if new, and store those of `fields` that changed. Returns the code."""
+    code = subject_code(typed)
+    with record.transaction() as db:
+        if record.rows("SELECT 1 FROM erased WHERE code_hash = ?", [code_hash(code)]):
+            raise refusal(
+                "subject", f"Subject '{code}' was erased on request.", "Use another code.", "subject"
+            )
+        db.execute("INSERT OR IGNORE INTO subjects VALUES (?, ?)", [code, now()])
+        known = dict(
+            record.rows("SELECT field, value FROM subject_fields WHERE subject = ? ORDER BY seq", [code])
+        )
+        db.executemany(
+            "INSERT INTO subject_fields VALUES (NULL, ?, ?, ?, ?, ?)",
+            [
+                (new_id(), code, key, text, now())
+                for key, text in (fields or {}).items()
+                if known.get(key, "") != text
+            ],
+        )
+    return code
+
+
+def list_subjects(record: Record) -> list[Subject]:
+    query = "SELECT code, slot FROM subjects LEFT JOIN enrolments ON subject = code ORDER BY subjects.rowid"
+    subjects = {code: Subject(code, slot) for code, slot in record.rows(query)}
+    for code, key, text in record.rows("SELECT subject, field, value FROM subject_fields ORDER BY seq"):
+        subjects.setdefault(code, Subject(code)).fields[key] = text
+    for code, session, done, planned in record.rows("""
+        SELECT subject, session, sum(EXISTS (
+            SELECT 1 FROM answers WHERE answers.subject = trials.subject AND trial = number)), count(*)
+        FROM trials WHERE origin = 'planned' AND role = 'test' GROUP BY subject, session"""):
+        subjects.setdefault(code, Subject(code)).sessions[session] = (done, planned)
+    return list(subjects.values())
