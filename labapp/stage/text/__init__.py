@@ -1,0 +1,1 @@
+"""Text in any script, as coverage masks that the stage draws in linear light."""
