@@ -134,6 +134,9 @@ def _bidi_levels(text: str) -> tuple[bool, list[int]]:
 def _visual_order(runs: list[_Run]) -> list[_Run]:
     """Rule L2 of UAX #9: from the deepest level up, reverse each stretch at that level or deeper."""
     for level in range(max((run.level for run in runs), default=0), 0, -1):
-        stretches = [(deep, list(run)) for deep, run in groupby(runs, lambda run: run.level >= level)]
-        runs = [run for deep, stretch in stretches for run in (stretch[::-1] if deep else stretch)]
+        ordered, at = [], 0
+        for deep, members in groupby([run.level >= level for run in runs]):
+            stretch = runs[at : (at := at + len(list(members)))]
+            ordered += stretch[::-1] if deep else stretch
+        runs = ordered
     return runs

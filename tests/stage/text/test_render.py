@@ -45,7 +45,7 @@ def test_latin_text_has_the_ink_and_width_that_pillow_gives_it():
     peer = Image.new("L", (700, 120))
     ImageDraw.Draw(peer).text((10, 10), text, 255, font)
     mask = render_text(text, 64)
-    assert mask.sum() == pytest.approx(np.asarray(peer).sum(), rel=0.04)
+    assert int(mask.sum()) == pytest.approx(int(np.sum(peer)), rel=0.04)
     assert mask.shape[1] == pytest.approx(font.getlength(text), abs=4)
 
 
@@ -79,7 +79,7 @@ def test_wrapping_keeps_all_the_ink_within_the_width(language):
     for width in (110, 173):
         wrapped = render_text(text, 24, width, language=language)
         assert wrapped.shape[1] <= width < whole.shape[1]
-        assert wrapped.sum() == pytest.approx(whole.sum(), rel=0.03)
+        assert int(wrapped.sum()) == pytest.approx(int(whole.sum()), rel=0.03)
 
 
 @settings(max_examples=60)
