@@ -78,3 +78,12 @@ def _densify(asked: Floats, drives: Floats) -> tuple[Floats, Floats]:
             column[inside] = np.exp(np.interp(np.log(dense[inside]), x, y))
         columns.append(np.maximum.accumulate(column))
     return dense + asked[0], np.stack(columns, -1)
+
+
+def reachable_peak_nits(profile: DisplayProfile) -> float:
+    """The brightest white, of the signal's white point, that the measured display can give."""
+    model = panel_model(profile)
+    white, black = np.linalg.solve(
+        model.to_xyz, np.stack([rgb_to_xyz(profile.primaries).sum(1), model.black_xyz], 1)
+    ).T
+    return float(np.min((model.drives[-1] + black) / white)) if np.all(white > 0) else 0.0
