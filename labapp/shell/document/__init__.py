@@ -1,0 +1,1 @@
+"""The open experiment: its files, their edits, and what `check` finds in them."""

@@ -1,0 +1,264 @@
+"""The open experiment. Pages read and edit it here, and hear of changes by its signals."""
+
+import copy
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from labapp.common.problems import InputError, Problem, refusal
+from labapp.design.experiment import Experiment
+from labapp.shell import preferences
+from labapp.shell.document import files, findings
+from labapp.shell.document.files import Contents, Opened, Row, StimuliTable
+from labapp.shell.document.toml_edit import look_up, with_key
+from labapp.shell.work import Worker
+
+MAX_UNDO_STEPS = 200
+_SETTLE_MS = 120
+_TYPING_PAUSE_S = 1.5
+
+
+class Document(QObject):
+    changed = Signal(str)  # the dotted key; "rows"; or "" where anything may have changed
+    loaded = Signal()  # `experiment` is fresh
+    problems_changed = Signal()
+    check_progressed = Signal(int, int)
+    saved = Signal()
+    screen_changed = Signal()
+    results_changed = Signal()  # votes or subjects were added or removed
+
+    def __init__(self, source: Opened | Path, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        opened = source if isinstance(source, Opened) else files.open_files(source)
+        self.path, self.folder = opened.path, opened.path.parent
+        self.on_disk = opened.saved
+        self.contents = opened.draft or opened.saved
+        self.recovered = opened.draft is not None
+        self.experiment: Experiment | None = None
+        self.problems: list[Problem] = []
+        self.loading = self.checking = True
+        self._checked: list[Problem] = []
+        self._past: list[Contents] = [opened.saved] if opened.draft else []
+        self._future: list[Contents] = []
+        self._last_edit = ("", 0.0)
+        self._grouping = False
+        self._loader, self._checker, self._drafter = Worker(self), Worker(self), Worker(self)
+        self._checker.progressed.connect(self.check_progressed)
+        self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS)
+        self._settle.timeout.connect(self._load)
+        self._load()
+
+    # Reading
+
+    def get(self, key: str, default: Any = None) -> Any:
+        """The value as typed in the file, which may be of the wrong type."""
+        value = look_up(self.contents.data, key)
+        return default if value is None else copy.deepcopy(value)
+
+    @property
+    def name(self) -> str:
+        return str(self.get("name", self.folder.name))
+
+    @property
+    def text(self) -> str:
+        return self.contents.text
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.contents.table.columns
+
+    @property
+    def rows(self) -> tuple[Row, ...]:
+        return self.contents.table.rows
+
+    @property
+    def dirty(self) -> bool:
+        return self.contents != self.on_disk
+
+    @property
+    def errors(self) -> list[Problem]:
+        return [problem for problem in self.problems if problem.severity == "error"]
+
+    def problems_for(self, *keys: str) -> list[Problem]:
+        """Those of these keys, and of the keys below them."""
+        return [p for p in self.problems if any(p.key == key or p.key.startswith(f"{key}.") for key in keys)]
+
+    def row_problems(self) -> dict[int, list[Problem]]:
+        """By index into `rows`."""
+        unchanged = self.contents.table == self.on_disk.table
+        lines = self.on_disk.table.lines if unchanged else range(2, len(self.rows) + 2)
+        table = self.contents.table_path(self.folder)
+        index_of = {f"{table}, line {line}": index for index, line in enumerate(lines)}
+        found: dict[int, list[Problem]] = {}
+        for problem in self.problems:
+            if problem.where in index_of:
+                found.setdefault(index_of[problem.where], []).append(problem)
+        return found
+
+    @property
+    def screen(self) -> int | None:
+        """The subject's screen, from 1. It belongs to this machine, so it is not in the file."""
+        return preferences.get("screen")
+
+    @screen.setter
+    def screen(self, number: int | None) -> None:
+        if number != self.screen:
+            preferences.put("screen", number)
+            self.screen_changed.emit()
+
+    # Editing
+
+    def set(self, key: str, value: Any) -> None:
+        if value == self.get(key):
+            return
+        contents = replace(self.contents, text=with_key(self.text, key, value))
+        if key in ("stimuli", "encoding") and contents.table == self.on_disk.table:
+            contents = replace(contents, table=files.read_stimuli_table(contents, self.folder))
+            self.on_disk = replace(self.on_disk, table=contents.table)
+        self._edit(key, contents)
+
+    def unset(self, key: str) -> None:
+        self.set(key, None)
+
+    def set_rows(self, rows: Iterable[Row], columns: Sequence[str] | None = None) -> None:
+        rows = tuple(rows)
+        used = (name for row in rows for name, text in row.items() if text)
+        names = tuple(dict.fromkeys((*(columns or self.columns), *files.REQUIRED_COLUMNS, *used)))
+        wanted = set(names)
+        rows = tuple(row if row.keys() == wanted else {n: row.get(n, "") for n in names} for row in rows)
+        self._edit("rows", replace(self.contents, table=StimuliTable(names, rows)))
+
+    @contextmanager
+    def one_step(self) -> Iterator[None]:
+        """Edits inside are undone together, and announced once."""
+        before, outer, self._grouping = self.contents, self._grouping, True
+        try:
+            yield
+        finally:
+            after, self.contents, self._grouping = self.contents, before, outer
+            self._edit("", after)
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
+    def undo(self) -> None:
+        self._step(self._past, self._future)
+
+    def redo(self) -> None:
+        self._step(self._future, self._past)
+
+    def revert(self) -> None:
+        """Back to what is on disk. This too can be undone."""
+        self._edit("", self.on_disk)
+
+    def _step(self, source: list[Contents], target: list[Contents]) -> None:
+        if source:
+            target.append(self.contents)
+            self.contents, self._last_edit = source.pop(), ("", 0.0)
+            self._announce("")
+
+    def _edit(self, key: str, contents: Contents) -> None:
+        if contents == self.contents:
+            return
+        before, self.contents = self.contents, contents
+        if self._grouping:
+            return
+        last_key, last_s = self._last_edit
+        typing = key == last_key and key not in ("", "rows") and time.monotonic() - last_s < _TYPING_PAUSE_S
+        if not typing:
+            self._past = [*self._past[1 - MAX_UNDO_STEPS :], before]
+        self._future, self._last_edit = [], (key, time.monotonic())
+        self._announce(key)
+
+    def _announce(self, key: str) -> None:
+        path, contents, on_disk = self.path, self.contents, self.on_disk
+        self._drafter.start(lambda _: files.keep_draft(path, contents, on_disk))
+        self.recheck()
+        self.changed.emit(key)
+
+    # The files
+
+    def save(self, overwrite: bool = False) -> None:
+        """Raises InputError. The window's Save also guards the meaning of votes: pages use that."""
+        if self.dirty and not overwrite and self.path.exists():
+            now = files.read_contents(self.path)
+            table_at_stake = self.contents.table != self.on_disk.table and now.text == self.text
+            if now.text != self.on_disk.text or (table_at_stake and now.table != self.on_disk.table):
+                raise refusal(self.path, "Another program has changed the experiment.", key="changed")
+        self.contents = self.on_disk = files.save_contents(self.path, self.contents, self.on_disk)
+        self.recovered, self._last_edit = False, ("", 0.0)
+        self._announce("")
+        self.saved.emit()
+
+    def take_from_disk(self, now: Contents) -> None:
+        """Follow an edit made in another program, unless there is unsaved work here."""
+        if not self.dirty and now != self.on_disk:
+            self.on_disk = now
+            self._edit("", now)
+
+    def close(self, keep_draft: bool = False) -> None:
+        self._settle.stop()
+        for worker in (self._loader, self._checker):
+            worker.cancel()
+        self._drafter.drain()
+        if not keep_draft:
+            files.keep_draft(self.path, self.on_disk, self.on_disk)
+
+    # Checking
+
+    def recheck(self) -> None:
+        self.loading = self.checking = True
+        self._loader.cancel()
+        self._checker.cancel()
+        self._settle.start()
+
+    def when_loaded(self, then: Callable[[], object]) -> None:
+        """Call `then` as soon as `experiment` reflects the last edit."""
+        if not self.loading:
+            then()
+            return
+
+        def once() -> None:
+            self.loaded.disconnect(once)
+            then()
+
+        self.loaded.connect(once)
+
+    def _load(self) -> None:
+        path, contents, on_disk = self.path, self.contents, self.on_disk
+        self._loader.start(
+            lambda _: findings.load(path, contents, on_disk),
+            self._take_loaded,
+            lambda error: self._take_loaded((None, list(error.problems))),
+        )
+
+    def _take_loaded(self, result: tuple[Experiment | None, list[Problem]]) -> None:
+        experiment, first = result
+        self.experiment, self.loading = experiment, False
+
+        def take_checked(more: Iterable[Problem]) -> None:
+            self._checked, self.checking = list(more), False
+            self.problems = list(dict.fromkeys(first + self._checked))
+            self.problems_changed.emit()
+
+        def failed(error: InputError) -> None:
+            take_checked(error.problems)
+
+        if experiment is None:
+            take_checked([])
+        else:
+            # The last check's findings stay until the new ones come, so that pages do not jump.
+            self.problems = list(dict.fromkeys(first + self._checked))
+            self._checker.start(lambda progress: findings.check(experiment, progress), take_checked, failed)
+            self.problems_changed.emit()
+        self.loaded.emit()

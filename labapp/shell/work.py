@@ -1,0 +1,120 @@
+"""Slow work off the GUI thread."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from labapp.common.log import LOG, log_path
+from labapp.common.problems import InputError, refusal
+
+T = TypeVar("T")
+Progress = Callable[[int, int], None]
+
+
+class _Superseded(Exception):
+    pass
+
+
+def as_input_error(error: BaseException) -> InputError:
+    """Anything that went wrong, in a form that can be shown."""
+    if isinstance(error, InputError):
+        return error
+    LOG.error("Fault", exc_info=error)
+    if isinstance(error, OSError):
+        return refusal(error.filename or "", f"{error.strerror or error}.")
+    cause = f"labapp met a fault of its own ({type(error).__name__}: {error})."
+    return refusal("", cause, f"Please report it, with {log_path()}.")
+
+
+class Worker(QObject):
+    """Runs one job at a time on a thread, and calls back on the GUI thread.
+
+    A new job supersedes the last: its result is dropped, and its next call of `progress` stops it.
+    With `queue`, every job runs, in order. Nothing is called back once `parent` has gone.
+    """
+
+    progressed = Signal(int, int)
+    busy_changed = Signal(bool)
+    failed = Signal(object)  # an InputError, from a job with no `failed` of its own
+    _ended = Signal(object, object)
+
+    def __init__(self, parent: QObject, queue: bool = False) -> None:
+        super().__init__(parent)
+        self._queue = queue
+        self._waiting: list[tuple[Any, ...]] = []
+        self._thread: threading.Thread | None = None
+        self._stop = threading.Event()
+        self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        return self._thread is not None
+
+    def start(
+        self,
+        job: Callable[[Progress], T],
+        done: Callable[[T], object] | None = None,
+        failed: Callable[[InputError], object] | None = None,
+    ) -> None:
+        if not self._queue:
+            self.cancel()
+        self._waiting.append((job, done, failed or self.failed.emit))
+        if not self.busy:
+            self._next()
+            self.busy_changed.emit(True)
+
+    def cancel(self) -> None:
+        self._waiting.clear()
+        self._stop.set()
+
+    def drain(self) -> None:
+        """Wait for the running job and do the waiting ones here, with no callbacks. For closing down."""
+        if self._thread:
+            self._thread.join()
+        jobs, self._waiting = self._waiting, []
+        for job, *_ in jobs:
+            with suppress(InputError):
+                job(lambda done, total: None)
+
+    def _next(self) -> None:
+        self._stop = threading.Event()
+        self._thread = threading.Thread(
+            target=self._run, args=(self._stop, *self._waiting.pop(0)), daemon=True
+        )
+        self._thread.start()
+
+    def _run(self, stop: threading.Event, job: Callable[[Progress], Any], done: Any, failed: Any) -> None:
+        reported = -1
+
+        def progress(count: int, total: int) -> None:
+            nonlocal reported
+            if stop.is_set():
+                raise _Superseded
+            if (percent := 100 * count // max(total, 1)) != reported:
+                reported = percent
+                try:
+                    self.progressed.emit(count, total)
+                except RuntimeError:  # the parent has gone
+                    raise _Superseded from None
+
+        try:
+            ending = done, job(progress)
+        except _Superseded:
+            ending = None, None
+        except Exception as error:
+            ending = failed, as_input_error(error)
+        with suppress(RuntimeError):
+            self._ended.emit(*ending)
+
+    def _finish(self, callback: Any, value: Any) -> None:
+        wanted = not self._stop.is_set()
+        self._thread = None
+        if self._waiting:
+            self._next()
+        else:
+            self.busy_changed.emit(False)
+        if wanted and callback:
+            callback(value)
