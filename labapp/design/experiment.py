@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from labapp.common.settings import Settings
 from labapp.design.experiment_file import ExperimentFile
+from labapp.design.pair_list import ListedPair
 from labapp.design.protocol import Phase, Protocol, Timeline
 from labapp.design.scales import Question
 from labapp.design.sections import PlanSettings, ScreenSettings, VotingSettings
@@ -34,6 +35,7 @@ class Experiment:
     protocol: Protocol
     display: DisplayProfile
     stimuli: tuple[Stimulus, ...]
+    listed_pairs: tuple[ListedPair, ...] = ()
 
     @property
     def folder(self) -> Path:
@@ -41,7 +43,25 @@ class Experiment:
 
     @cached_property
     def plan(self) -> PlanSettings:
-        return _overlay(self.protocol.plan, self.file.plan)
+        plan = _overlay(self.protocol.plan, self.file.plan)
+        if "pairs" not in plan.model_fields_set and any(not pair.training for pair in self.listed_pairs):
+            return plan.model_copy(update={"pairs": "explicit"})
+        return plan
+
+    @property
+    def showings(self) -> int:
+        """How often a subject sees each test trial."""
+        hidden = self.protocol.trials == "reference-test" and self.protocol.reference_order == "hidden"
+        fixed_pairs = self.protocol.trials == "pair" and self.plan.pairs != "adaptive"
+        return self.plan.repetitions * (2 if self.plan.both_orders and (hidden or fixed_pairs) else 1)
+
+    @cached_property
+    def test_rows(self) -> tuple[Stimulus, ...]:
+        return tuple(row for row in self.stimuli if not row.training)
+
+    @cached_property
+    def training_rows(self) -> tuple[Stimulus, ...]:
+        return tuple(row for row in self.stimuli if row.training)
 
     @cached_property
     def screen(self) -> ScreenSettings:

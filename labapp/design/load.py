@@ -1,6 +1,7 @@
 """Reads an experiment and all that it names, listing every problem at once."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ from labapp.common.settings import parse_toml, read_toml, validate
 from labapp.common.text import resolve_path
 from labapp.design.experiment import COMMON_TIMING, Experiment
 from labapp.design.experiment_file import FILE_NAME, ExperimentFile
+from labapp.design.pair_list import read_pair_list
+from labapp.design.plan_keys import plan_key_problems
 from labapp.design.protocol import Protocol, load_protocol
 from labapp.design.stimuli import read_stimuli
 from labapp.design.trial import REFERENCE
@@ -54,6 +57,12 @@ def read_experiment(path: Path, problems: list[Problem], text: str | None = None
     experiment = Experiment(
         path, _fit_to_protocol(file, protocol, path, problems), protocol, display, tuple(stimuli)
     )
+    if experiment.plan.pair_list and protocol.trials == "pair":
+        with collect(problems):
+            table = resolve_path(path.parent, experiment.plan.pair_list)
+            listed = read_pair_list(table, stimuli, file.encoding, problems)
+            experiment = replace(experiment, listed_pairs=tuple(listed))
+    problems.extend(plan_key_problems(experiment))
     problems.extend(_question_problems(experiment))
     problems.extend(_missing_references(experiment))
     return experiment
@@ -125,7 +134,8 @@ def _question_problems(experiment: Experiment) -> Iterator[Problem]:
 def _missing_references(experiment: Experiment) -> Iterator[Problem]:
     protocol = experiment.protocol
     always = protocol.trials == "reference-test"
-    if not (always or protocol.needs_reference):
+    by_source = experiment.plan.group_by == "source" and experiment.task.explicit_reference
+    if not (always or (protocol.needs_reference and (protocol.trials != "group" or by_source))):
         return
     reported = set()
     for row in experiment.stimuli:

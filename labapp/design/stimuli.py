@@ -1,21 +1,23 @@
 """The stimuli table."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from labapp.common.problems import Problem, collect, suggest
+from labapp.common.problems import Problem, collect, refusal, suggest
 from labapp.common.settings import validate
-from labapp.common.tables import read_table
-from labapp.common.text import parse_number, resolve_path
+from labapp.common.tables import column_key, read_table
+from labapp.common.text import parse_number
+from labapp.design.sections import MAX_SESSIONS
 from labapp.design.trial import REFERENCE
 from labapp.media.settings import MediaSettings
-from labapp.media.spec import ClipSpec
+from labapp.media.spec import ClipSpec, clip_spec
 
 MAX_STIMULI = 100_000
 _REQUIRED = ("source", "condition", "file")
 _OPTIONAL = ("file_right", "role", "session", "caption")
+_MEDIA = tuple(MediaSettings.model_fields)
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Stimulus:
     condition: str  # "ref" for the reference, however it was typed
     files: tuple[str, ...]  # as typed, relative to `folder`
     folder: Path
-    media: MediaSettings
+    media: MediaSettings = field(hash=False)
     training: bool = False
     session: int | None = None
     caption: str = ""
@@ -33,14 +35,45 @@ class Stimulus:
 
     @cached_property
     def spec(self) -> ClipSpec:
-        return ClipSpec(tuple(resolve_path(self.folder, name) for name in self.files), self.media)
+        return clip_spec(self.folder, "|".join(self.files), settings=self.media)
+
+    def cell(self, column: str) -> str:
+        """The row's text in a column, named in any letter case; empty if there is no such column."""
+        key = column_key(column)
+        if key in ("source", "condition"):
+            return str(getattr(self, key))
+        return next((text for name, text in self.columns.items() if column_key(name) == key), "")
+
+
+def condition_name(typed: str) -> str:
+    return REFERENCE if typed.casefold() in (REFERENCE, "reference") else typed
+
+
+def read_role(cells: Mapping[str, str], where: str, key: str) -> bool:
+    """Whether a row is for training."""
+    role = cells.get("role", "").casefold() or "test"
+    if role not in ("test", "training"):
+        raise refusal(
+            where, f"The role '{cells['role']}' is not known.", suggest(role, ("test", "training")), key
+        )
+    return role == "training"
+
+
+def read_session(cells: Mapping[str, str], where: str, key: str) -> int | None:
+    if not cells.get("session"):
+        return None
+    session = parse_number(cells["session"])
+    if not (session and 1 <= session <= MAX_SESSIONS and session.is_integer()):
+        cause = f"The session '{cells['session']}' is not a whole number from 1 to {MAX_SESSIONS}."
+        raise refusal(where, cause, "Correct it.", key)
+    return int(session)
 
 
 def read_stimuli(
     path: Path, folder: Path, media: MediaSettings, encoding: str | None, problems: list[Problem]
 ) -> list[Stimulus]:
     """The rows that can be used. What is wrong with the others goes into `problems`."""
-    known = (*_OPTIONAL, *MediaSettings.model_fields)
+    known = (*_OPTIONAL, *_MEDIA)
     table = read_table(path, _REQUIRED, known, encoding=encoding, notices=problems, max_rows=MAX_STIMULI)
     found: dict[tuple[str, str, bool], Stimulus] = {}
     for line, cells in table.rows:
@@ -66,30 +99,31 @@ def read_stimuli(
 def _read_row(
     cells: dict[str, str], where: str, folder: Path, media: MediaSettings, problems: list[Problem]
 ) -> Stimulus | None:
-    faults = [(f"The '{name}' cell is empty.", "Fill it in.") for name in _REQUIRED if not cells[name]]
-    role = cells.get("role", "").casefold() or "test"
-    if role not in ("test", "training"):
-        faults.append((f"The role '{cells['role']}' is not known.", suggest(role, ("test", "training"))))
-    session = parse_number(cells["session"]) if cells.get("session") else None
-    if cells.get("session") and not (session and 1 <= session <= 1000 and session.is_integer()):
-        faults.append(
-            (f"The session '{cells['session']}' is not a whole number from 1 to 1000.", "Correct it.")
-        )
-    problems.extend(Problem(where, cause, remedy, key="stimuli") for cause, remedy in faults)
+    faults = [
+        Problem(where, f"The '{name}' cell is empty.", "Fill it in.", key="stimuli")
+        for name in _REQUIRED
+        if not cells[name].strip("| " if name == "file" else "")
+    ]
+    training, session = False, None
+    with collect(faults):
+        training = read_role(cells, where, "stimuli")
+    with collect(faults):
+        session = read_session(cells, where, "stimuli")
+    if own := {name: cells[name] for name in _MEDIA if cells.get(name)}:
+        with collect(faults):
+            media = media.overridden(validate(MediaSettings, own, where))
     if faults:
+        problems.extend(replace(fault, key="stimuli") for fault in faults)
         return None
-    if own := {name: cells[name] for name in MediaSettings.model_fields if cells.get(name)}:
-        media = validate(MediaSettings, media.model_dump(exclude_unset=True) | own, where)
-    condition = cells["condition"]
     return Stimulus(
         source=cells["source"],
-        condition=REFERENCE if condition.casefold() in (REFERENCE, "reference") else condition,
+        condition=condition_name(cells["condition"]),
         # Views beyond two are listed in `file` with | between them.
         files=tuple(filter(None, (*map(str.strip, cells["file"].split("|")), cells.get("file_right")))),
         folder=folder,
         media=media,
-        training=role == "training",
-        session=int(session) if session else None,
+        training=training,
+        session=session,
         caption=cells.get("caption", ""),
         columns={name: text for name, text in cells.items() if name not in (*_REQUIRED, *_OPTIONAL)},
         where=where,

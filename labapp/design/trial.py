@@ -5,6 +5,8 @@ from typing import Literal, NamedTuple
 
 Role = Literal["training", "dummy", "test"]
 REFERENCE = "ref"
+OPEN_REFERENCE = "R"
+LETTERS = "ABCDEFGHIJKLMNOPQSTUVWXYZ"  # of a group's versions
 
 
 class Item(NamedTuple):

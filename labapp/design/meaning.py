@@ -1,0 +1,163 @@
+"""What gives a vote its meaning, and whether an edit has changed it."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from labapp.common.problems import Problem, Severity
+from labapp.common.text import some_of
+from labapp.design.experiment import Experiment
+from labapp.design.facts import is_still
+from labapp.design.stimuli import Stimulus
+
+_UNDO = "Undo the edit, or continue the experiment as a copy."
+_PEAK_DRIFT = 1.2  # a new calibration moves the peak a little; more than this is another display
+
+_REASONS = {
+    "protocol": "votes from two methods cannot be pooled",
+    "timeline": "earlier subjects saw the pictures in another way",
+    "timing": "earlier subjects had other times to look or to vote",
+    "questions": "earlier votes answer another question, or lie on another scale",
+    "instructions": "earlier subjects were told something else",
+    "screen": "earlier subjects saw the pictures in other surroundings",
+    "voting": "earlier subjects voted at another moment",
+    "playback": "earlier subjects switched between clips in another way",
+    "task": "earlier subjects had another task",
+    "display": "earlier subjects saw other light",
+    "plan": "subjects who have started keep their plans, and only new ones get the change",
+    "seed": "subjects who have started keep their plans, and only new ones get the change",
+    "language": "earlier subjects read the labels in another language",
+}
+# Edits that leave a vote's meaning as it was, but that the experimenter should know of.
+_WARNINGS = ("plan", "seed", "language", "screen.distance_m", "screen.ambient_lux", "screen.text_nits")
+_DISPLAY_KIND = ("signal", "bits", "tone_map", "stereo", "swap_eyes", "gamut")
+
+
+def meaning(experiment: Experiment) -> dict[str, Any]:
+    """JSON data. Names, paths, comments and the table's own columns are left out: they may change."""
+    protocol = experiment.protocol
+    timing: dict[str, Any] = {key: length_s for key, length_s in experiment.timing.items() if key != "break"}
+    if not all(map(is_still, experiment.stimuli)):
+        shown = {phase.name for phase in experiment.timeline.phases if phase.show}
+        timing |= {
+            key: f"{timing[key]:g}, or a clip's length" for key in shown - experiment.file.timing.keys()
+        }
+    found = {
+        "protocol": protocol.model_dump(include={"task_kind", "trials", "reference_order"}),
+        "timeline": experiment.timeline.model_dump(exclude={"instructions"}),
+        "timing": timing,
+        "questions": [
+            {"id": question.id, "text": question.text, "about": question.about, **asdict(question.resolve())}
+            for question in experiment.questions
+        ],
+        "instructions": " ".join(experiment.instructions.split()),
+        "screen": experiment.screen.model_dump(),
+        "voting": experiment.voting.model_dump(),
+        "playback": experiment.file.playback.model_dump(include={"keep_position"}),
+        "task": experiment.task.model_dump(mode="json"),
+        "display": experiment.display.model_dump(
+            mode="json",
+            exclude={
+                **dict.fromkeys(("name", "description", "calibration", "lut"), True),
+                "multiview": {"view_map"},
+                "dual_modulation": {"psf_image"},
+            },
+        ),
+        "plan": experiment.plan.model_dump(exclude={"pair_list"}),
+        "seed": experiment.file.seed,
+        "language": experiment.file.language,
+        "stimuli": [[row.source, row.condition, row.training, _media(row)] for row in experiment.stimuli],
+    }
+    return dict(json.loads(json.dumps(found)))
+
+
+def _media(row: Stimulus) -> dict[str, Any]:
+    given = {key: value for key, value in vars(row.media).items() if value is not None}
+    return {key: value for key, value in given.items() if (key, value) != ("scale", 1)}
+
+
+def changes(stored: dict[str, Any], experiment: Experiment) -> list[Problem]:
+    """Errors for the edits since `stored` that change what votes mean; warnings for lesser ones."""
+    now, where = meaning(experiment), str(experiment.path)
+    problems = []
+    for section, reason in _REASONS.items():
+        for key, old, new in _differences(section, stored.get(section, now[section]), now[section]):
+            severity = _severity(key, old, new)
+            if severity is None:
+                continue
+            why = (
+                "the display was measured or described afresh"
+                if (section, severity) == ("display", "warning")
+                else reason
+            )
+            edit = f"was {_shown(old)} and is now {_shown(new)}"
+            if _shown(old) == _shown(new):
+                edit = "has changed"
+            cause = f"Since the last session, '{key}' {edit}: {why}."
+            field = {"timeline": "protocol"}.get(section, section)
+            field = field if field in ("protocol", "questions", "display") else key
+            problems.append(Problem(where, cause, _UNDO if severity == "error" else "", severity, field))
+    return problems + list(_stimulus_changes(stored.get("stimuli", now["stimuli"]), now["stimuli"], where))
+
+
+def _differences(key: str, old: Any, new: Any) -> Iterator[tuple[str, Any, Any]]:
+    """A key that only one side has is no edit: it came or went with a release."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name in old:
+            if name in new:
+                yield from _differences(f"{key}.{name}", old[name], new[name])
+    elif old != new:
+        records = (
+            isinstance(old, list) and isinstance(new, list) and all(isinstance(x, dict) for x in old + new)
+        )
+        if records and len(old) == len(new):
+            for number, (one, other) in enumerate(zip(old, new, strict=True), 1):
+                yield from _differences(f"{key}.{number}", one, other)
+        elif records:
+            yield key, *([record.get("id") or record.get("name") for record in side] for side in (old, new))
+        else:
+            yield key, old, new
+
+
+def _severity(key: str, old: Any, new: Any) -> Severity | None:
+    section, _, name = key.partition(".")
+    if key in ("screen.distance_m", "screen.ambient_lux") and old is None:
+        return None  # only written down
+    if key == "display.peak":
+        return "error" if max(old / new, new / old) > _PEAK_DRIFT else "warning"
+    if section == "display":
+        return "error" if name in _DISPLAY_KIND else "warning"
+    return "warning" if section in _WARNINGS or key in _WARNINGS else "error"
+
+
+def _shown(value: Any) -> str:
+    if value is None:
+        return "not set"
+    text = f"{value:.10g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= 80 else f"{text[:79]}…"
+
+
+def _stimulus_changes(old: list[Any], new: list[Any], where: str) -> Iterator[Problem]:
+    before, after = ({tuple(row[:3]): row[3] for row in rows} for rows in (old, new))
+
+    def named(keys: list[tuple[Any, ...]]) -> str:
+        return some_of([f"{source}/{condition}" for source, condition, _ in keys])
+
+    if gone := [key for key in before if key not in after]:
+        cause = f"Rows that stored plans and votes name are gone, renamed or in another role: {named(gone)}."
+        yield Problem(where, cause, _UNDO, key="stimuli")
+    if added := [key for key in after if key not in before]:
+        cause = (
+            f"Rows are new since the last session: {named(added)}. Only subjects yet to start will see them."
+        )
+        yield Problem(where, cause, "", "warning", "stimuli")
+    edited: dict[str, list[tuple[Any, ...]]] = {}
+    for key in (key for key in before if key in after and before[key] != after[key]):
+        for name in before[key] | after[key]:
+            if before[key].get(name) != after[key].get(name):
+                edited.setdefault(name, []).append(key)
+    for name, keys in edited.items():
+        edit = f"was {_shown(before[keys[0]].get(name))} and is now {_shown(after[keys[0]].get(name))}"
+        cause = f"For {named(keys)}, '{name}' {edit}: earlier subjects saw other pictures."
+        yield Problem(where, cause, _UNDO, key=f"media.{name}")
