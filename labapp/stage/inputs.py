@@ -15,6 +15,8 @@ class Key:
     repeat: bool = False  # auto-repeat, or held since before the window had the keyboard
     shift: bool = False
     ctrl: bool = False
+    keypad: bool = False
+    place: str = ""  # the letter that a US keyboard has there, whatever this one's layout
 
 
 @dataclass(frozen=True)

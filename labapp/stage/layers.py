@@ -57,14 +57,6 @@ class Picture:
     def rect(self) -> Rect:
         return Rect(self.x, self.y, self.part.width * self.zoom, self.part.height * self.zoom)
 
-    def for_view(self, view: int, of: int) -> tuple[Frame, Rect]:
-        """The frame that view `view` of a display with `of` views shows, and where."""
-        count = len(self.views)
-        spread = view if count == 2 and of == 2 else (view * count) // of
-        frame = self.views[min(max(spread + self.view_shift, 0), count - 1)]
-        shift = (self.disparity * view) // (of - 1) - self.disparity // 2 if of > 1 else 0
-        return frame, self.rect._replace(x=self.x + shift)
-
     @property
     def key(self) -> tuple[object, ...]:
         """Equal for layers that look the same, for as long as their frames live."""

@@ -1,0 +1,217 @@
+"""Layers to the signal's codes, doing the least that gives every pixel its specified code.
+
+Pictures go from planes to codes in one pass wherever the signal allows. The rest is composed as linear
+light on a float canvas, then packed and encoded, and only over the rectangles that need it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pyglet import gl
+
+from labapp.display.encode import encode
+from labapp.display.profile import DisplayProfile
+from labapp.display.stereo import view_size
+from labapp.display.view_map import view_map
+from labapp.stage.gl import encoders, glsl
+from labapp.stage.gl.objects import Program, Target, Texture, check_errors, layered_targets, new_name
+from labapp.stage.gl.painter import Output, Painter
+from labapp.stage.layers import Box, Layer, Mask, Picture, Rect, Rgb, rgb
+from labapp.stage.regions import bounds, fewest
+from labapp.stage.views import view_of
+
+if TYPE_CHECKING:
+    from labapp.display.dvi_plus import Backlight
+
+_SPLIT = ("side-by-side", "top-bottom")
+_REACH_PX = 2  # of the stereo filters and SIM2's chroma filter together
+_CODES = """uniform sampler2D codes;
+uniform float unit;
+out vec4 colour;
+void main() { colour = vec4(texelFetch(codes, here(), 0).rgb * unit, 1.0); }"""
+
+
+class Compositor:
+    """Draws into `screen`, whose framebuffer has `bits` a channel."""
+
+    def __init__(self, profile: DisplayProfile, screen: Target, bits: int) -> None:
+        self._profile, self._screen, self._bits = profile, screen, bits
+        self._view = Rect(0, 0, *view_size(profile, screen.size))
+        self._direct = encoders.is_pointwise(profile) and profile.stereo == "none"
+        self._output: Output = "view" if profile.multiview else "light"
+        self._order = list(range(profile.views))[:: -1 if profile.swap_eyes else 1]
+        gl.glBindVertexArray(new_name(gl.glGenVertexArrays))
+        for feature in (gl.GL_DITHER, gl.GL_MULTISAMPLE, gl.GL_FRAMEBUFFER_SRGB):
+            gl.glDisable(feature)
+        gl.glClampColor(gl.GL_CLAMP_READ_COLOR, gl.GL_FALSE)
+        self.painter = Painter(profile, self._view.height, bits)
+        self._background_code = lru_cache(64)(self._code_of)
+        self._backlight: Backlight | None = None
+        self._backlight_uniforms: dict[str, Any] = {}
+        self._last: Sequence[Layer] = ()  # held, so that their keys stay true
+        self._scene: object = None
+        self._kept_is_current = False
+
+    def load(self, layers: Sequence[Layer]) -> None:
+        """Upload ahead of time, and have each shader built by drawing one pixel that is never shown."""
+        self._screen.bind()
+        dots = []
+        for layer in layers:
+            if isinstance(layer, Mask) and layer.coverage.size:
+                self.painter.load_mask(layer)
+            elif isinstance(layer, Picture):
+                for view in self._order:
+                    frame = view_of(layer, view, self._profile)[0]
+                    self.painter.load(frame, "codes" if self._direct else self._output, layer.zoom > 1, True)
+            dots.append(Rect(layer.x, layer.y, 1, 1).cut(self._view))
+        for dot in (
+            {dot for dot in dots if dot} if self._backlight or not self._profile.dual_modulation else ()
+        ):
+            self._paint(self._screen, layers, (0.0, 0.0, 0.0), dot)
+        check_errors()
+
+    def draw(self, layers: Sequence[Layer], background: Rgb, backlight: Backlight | None = None) -> None:
+        scene = (background, id(backlight), [layer.key for layer in layers if isinstance(layer, Picture)])
+        if backlight is not self._backlight and backlight is not None:
+            self._set_backlight(backlight)
+        if scene != self._scene or self._profile.stereo == "quad-buffer":
+            self._paint(self._screen, layers, background, self._view)
+            self._kept_is_current = False
+        else:
+            # Only the interface differs. A back buffer's content is undefined, so a copy is repaired.
+            if damage := self._damage(layers) if self._kept_is_current else self._view:
+                self._paint(self._kept, layers, background, damage)
+            self._kept.copy_to(self._screen)
+            self._kept_is_current = True
+        self._last, self._scene = layers, scene
+        self.painter.textures.end_frame()
+        check_errors()
+
+    def draw_codes(self, codes: np.ndarray) -> None:
+        """A whole frame that is encoded already."""
+        unit = encoders.code_unit(self._profile, self._bits)
+        stored_per_unit = np.iinfo(codes.dtype).max if codes.dtype.kind == "u" else 1
+        program = self.painter.program(glsl.header(self._screen.size[1]) + _CODES)
+        program.use(codes=self.painter.textures.get(codes, [codes])[0], unit=float(unit * stored_per_unit))
+        self._screen.bind()
+        self._screen.draw(self._screen.rect)
+        self._scene = None
+        self.painter.textures.end_frame()
+        check_errors()
+
+    def _damage(self, layers: Sequence[Layer]) -> Rect | None:
+        old, new = ([(layer.key, layer.rect) for layer in each] for each in (self._last, layers))
+        if [item for item in old if item in new] != [item for item in new if item in old]:
+            return self._view
+        changed = [rect for _, rect in set(old) ^ set(new)]
+        return bounds(changed).grown(_REACH_PX).cut(self._view) if changed else None
+
+    def _paint(self, target: Target, layers: Sequence[Layer], background: Rgb, area: Rect) -> None:
+        profile = self._profile
+        pictures = [layer for layer in layers if isinstance(layer, Picture)]
+        target.bind()
+        if not encoders.is_pointwise(profile) or profile.stereo in (*_SPLIT, "quad-buffer"):
+            self._compose(target, layers, background, [area])
+            return
+        if not (self._direct and any(layer.rect.cut(area) == area for layer in pictures)):
+            target.clear(area, self._background_code(background))
+        if self._direct:
+            for layer in pictures:
+                self.painter.picture(target, layer, *view_of(layer, 0, profile), area, "codes")
+            rects = [layer.rect for layer in layers if not isinstance(layer, Picture)]
+        else:
+            rects = [layer.rect.grown(1 + abs(getattr(layer, "disparity", 0))) for layer in layers]
+        if regions := fewest(rects, area):
+            self._compose(target, layers, background, regions)
+
+    def _compose(self, target: Target, layers: Sequence[Layer], background: Rgb, regions: list[Rect]) -> None:
+        texture, canvases = self._canvases
+        margin = 0 if self._direct else _REACH_PX
+        needed = [cut for region in regions if (cut := region.grown(margin).cut(self._view))]
+        for eye, canvas in enumerate(canvases):
+            self._compose_eye(canvas, eye, layers, background, needed)
+        target.bind()
+        for eye in range(2 if self._profile.stereo == "quad-buffer" else 1):
+            if self._profile.stereo == "quad-buffer":
+                self._choose_buffer(target, eye)
+            self._finisher.use(canvas=texture, eye=eye, **self.painter.tables, **self._backlight_uniforms)
+            for region in regions:
+                for rect in self._on_screen(region):
+                    target.draw(rect)
+
+    def _compose_eye(
+        self, canvas: Target, eye: int, layers: Sequence[Layer], background: Rgb, regions: list[Rect]
+    ) -> None:
+        profile, whole = self._profile, bounds(regions)
+        canvas.bind()
+        for region in regions:
+            canvas.clear(region, background)
+        for layer in layers:
+            if isinstance(layer, Box):
+                if seen := layer.rect.cut(whole):
+                    canvas.clear(seen, rgb(layer.light))
+            elif isinstance(layer, Mask):
+                self.painter.mask(canvas, layer, whole)
+            else:
+                for place in range(profile.views) if profile.multiview else (eye,):
+                    more = {"view": place, "view_map": self._view_map} if profile.multiview else {}
+                    frame, rect = view_of(layer, self._order[place], profile)
+                    for region in regions:
+                        self.painter.picture(canvas, layer, frame, rect, region, self._output, **more)
+
+    def _on_screen(self, region: Rect) -> list[Rect]:
+        """Where a region of the views lands once they are packed."""
+        if self._profile.stereo not in _SPLIT:
+            return [region]
+        if region == self._view:
+            return [self._screen.rect]
+        axis, shrink = _SPLIT.index(self._profile.stereo), 2 if self._profile.stereo_size == "half" else 1
+        start, end = region[axis] // shrink, -(-(region[axis] + region[axis + 2]) // shrink)
+        rects = []
+        for offset in (0, self._view[axis + 2] // shrink):
+            box = list(region)
+            box[axis], box[axis + 2] = offset + start, end - start
+            rects.append(Rect(*box))
+        return rects
+
+    def _choose_buffer(self, target: Target, eye: int) -> None:
+        buffers = (gl.GL_BACK_LEFT, gl.GL_BACK_RIGHT)
+        gl.glDrawBuffer(gl.GL_COLOR_ATTACHMENT0 + eye if target.name else buffers[eye])
+
+    def _code_of(self, light: Rgb) -> list[float]:
+        codes = encode(np.array(light, np.float32).reshape(1, 1, 3), self._profile)
+        return [float(code) * encoders.code_unit(self._profile, self._bits) for code in codes[0, 0]]
+
+    def _set_backlight(self, backlight: Backlight) -> None:
+        width, count = self._screen.size[0], len(backlight.packed)
+        rows = np.zeros((-(-count // width) * width, 3), np.uint8)
+        rows[:count] = backlight.packed
+        uniforms = self._backlight_uniforms or {"backlight": Texture(smooth=True), "leds": Texture()}
+        uniforms["backlight"].upload(backlight.map)
+        uniforms["leds"].upload(rows.reshape(-1, width, 3))
+        self._backlight, self._backlight_uniforms = backlight, {**uniforms, "led_pixels": count}
+
+    @cached_property
+    def _canvases(self) -> tuple[Texture, list[Target]]:
+        eyes = 1 if self._profile.multiview else self._profile.views
+        return layered_targets(self._view[2:], 32, eyes)
+
+    @cached_property
+    def _kept(self) -> Target:
+        return layered_targets(self._screen.size, self._bits)[1][0]
+
+    @cached_property
+    def _view_map(self) -> Texture:
+        return Texture().upload(view_map(self._profile, self._view[2:]))
+
+    @cached_property
+    def _finisher(self) -> Program:
+        (width, height), profile = self._screen.size, self._profile
+        packer = encoders.packer(profile, self._view[2:])
+        return Program(
+            glsl.header(height) + self.painter.encoder + packer + encoders.finisher(profile, width)
+        )
