@@ -38,6 +38,13 @@ class Digit(Input):
 
 
 @dataclass(frozen=True)
+class Pick(Input):
+    """The nth grade from the bottom, or the nth option, from 0. The focus then moves on unseen."""
+
+    index: int
+
+
+@dataclass(frozen=True)
 class Slide(Input):
     """A physical slider: where it stands, from 0 at the bottom to 1 at the top."""
 

@@ -23,7 +23,8 @@ class Play:
     length_s: float | None = None  # None: to the video's end
     loop: bool = False
     paused: bool = False
-    start_s: float = 0
+    keep_position: bool = False  # where the pictures change within a take
+    seek: tuple[int, float] = (0, 0.0)  # a count of jumps, and where the last one led, in seconds
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Progress:
     shown: int = 0
     late: int = 0
     dropped: int = 0
+    elapsed_s: float = 0  # on screen
+    specs: tuple[ClipSpec, ...] = ()  # whose frame that was
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,7 @@ class BallotView:
     focus: int = 0
     complete: bool = False
     confirmed: bool = False
+    absent: bool = False  # votes on paper, or has answered this trial already
     refused: bool = False  # confirming was tried too early
 
 

@@ -15,7 +15,7 @@ Status = Literal["voted", "missed", "skipped", "paper", "viewed"]
 
 @dataclass(frozen=True)
 class Vote:
-    """One row of the export: a rating of `item`, or, with `item_b`, a comparison. No value is a missing vote."""
+    """A rating of `item` or, with `item_b`, a comparison. With no value it is a missing vote."""
 
     question: str
     item: Item
@@ -110,7 +110,7 @@ def last_answer_time(record: Record, subject: str, session: int) -> datetime | N
 
 
 def first_checksums(record: Record) -> dict[tuple[str, str, bool], str]:
-    """What each stimulus's files held at its first vote, by source, condition and whether it is for training."""
+    """What each stimulus's files held at its first vote, by source, condition and training."""
     return {(row[0], row[1], bool(row[2])): row[3] for row in record.rows("SELECT * FROM first_checksums")}
 
 

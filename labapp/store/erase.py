@@ -36,7 +36,7 @@ def erase_everywhere(record: Record, codes: Sequence[str]) -> None:
 def _erase(record: Record, codes: Sequence[str]) -> None:
     with record.transaction() as db:
         for code in codes:
-            # The mark names the enrolment, so that a merge can tell this person from another with the same code.
+            # The mark names the enrolment, so that a merge can tell two people with one code apart.
             db.execute(
                 """INSERT OR IGNORE INTO erased SELECT ?, coalesce(id, ''), ?
                 FROM subjects LEFT JOIN enrolments ON subject = code WHERE code = ?""",

@@ -10,7 +10,8 @@ _NETWORK_SYSTEMS = re.compile(
     r"nfs\d?|cifs|smb.*|afpfs|webdav|davfs|9p|ceph|afs|fuse\.(sshfs|rclone|gvfsd.*|glusterfs)"
 )
 _SYNCED = re.compile(
-    r"(dropbox|onedrive|google ?drive|my drive|nextcloud|owncloud|icloud ?drive|mobile documents|cloudstorage|box sync)"
+    r"(dropbox|onedrive|google ?drive|my drive|nextcloud|owncloud|icloud ?drive"
+    r"|mobile documents|cloudstorage|box sync)"
     r"( ?[-(].*)?",
     re.IGNORECASE,
 )

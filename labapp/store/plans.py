@@ -11,7 +11,7 @@ from labapp.design.planner import plan_subject
 from labapp.design.trial import Item, Trial
 from labapp.store.record import Record
 from labapp.store.stamps import new_id, now
-from labapp.store.subjects import add_subject
+from labapp.store.subjects import add_subject, subject_code
 
 Origin = Literal["planned", "chosen", "added"]
 
@@ -77,16 +77,22 @@ def group_plan(
     return plan, started[first]
 
 
-def enrol(
-    record: Record, experiment: Experiment, subjects: Sequence[str], slot: int | None = None
-) -> list[Trial]:
-    """Store the group's plan for those who have none, and return it."""
+def store_plan(record: Record, subjects: Sequence[str], plan: Sequence[Trial], slot: int) -> None:
+    """Give `plan` to those of `subjects` who have none."""
     with record.transaction() as db:
         codes = [add_subject(record, subject) for subject in subjects]
-        plan, slot = group_plan(record, experiment, codes, slot)
         new = [code for code in codes if slot_of(record, code) is None]
         db.executemany(
             "INSERT INTO enrolments VALUES (?, ?, ?, ?)", [(code, new_id(), slot, now()) for code in new]
         )
         store_trials(record, new, plan, "planned")
+
+
+def enrol(
+    record: Record, experiment: Experiment, subjects: Sequence[str], slot: int | None = None
+) -> list[Trial]:
+    """Fix the group's plan, and return it."""
+    with record.transaction():
+        plan, slot = group_plan(record, experiment, [subject_code(subject) for subject in subjects], slot)
+        store_plan(record, subjects, plan, slot)
     return plan

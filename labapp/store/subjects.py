@@ -37,14 +37,16 @@ def code_hash(code: str) -> str:
     return hashlib.sha256(code.encode()).hexdigest()
 
 
+def refuse_erased(record: Record, code: str) -> None:
+    if record.rows("SELECT 1 FROM erased WHERE code_hash = ?", [code_hash(code)]):
+        raise refusal("subject", f"Subject '{code}' was erased on request.", "Use another code.", "subject")
+
+
 def add_subject(record: Record, typed: str, fields: Mapping[str, str] | None = None) -> str:
     """Register a subject if new, and store those of `fields` that changed. Returns the code."""
     code = subject_code(typed)
     with record.transaction() as db:
-        if record.rows("SELECT 1 FROM erased WHERE code_hash = ?", [code_hash(code)]):
-            raise refusal(
-                "subject", f"Subject '{code}' was erased on request.", "Use another code.", "subject"
-            )
+        refuse_erased(record, code)
         db.execute("INSERT OR IGNORE INTO subjects VALUES (?, ?)", [code, now()])
         known = dict(
             record.rows("SELECT field, value FROM subject_fields WHERE subject = ? ORDER BY seq", [code])

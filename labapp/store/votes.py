@@ -90,7 +90,7 @@ def _carry(
 def read_attachments(
     record: Record, name: str, *, all_roles: bool = False
 ) -> Iterator[tuple[dict[str, Any], bytes]]:
-    """Each attachment of that name, with the subject, trial, role, source and condition that it belongs to."""
+    """Each attachment of that name, with the subject, trial and stimulus that it belongs to."""
     columns = ("id", "subject", "session", "trial", "role", "source", "condition")
     for row in record.rows(
         f"""SELECT {", ".join(columns)} FROM current_answers JOIN votes ON votes.answer = id AND number = 0

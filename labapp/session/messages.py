@@ -1,0 +1,80 @@
+"""The screens between trials."""
+
+from collections.abc import Sequence
+from math import ceil
+
+from labapp.design.experiment import Experiment
+from labapp.design.trial import Trial
+from labapp.session.form import speaker
+from labapp.session.scene import Message
+from labapp.session.seats import Seat
+
+
+class Messages:
+    def __init__(self, experiment: Experiment, seats: Sequence[Seat]) -> None:
+        self._experiment, self._seats, self._say = experiment, seats, speaker(experiment)
+
+    def instructions(self, first: Trial) -> Message:
+        say = self._say
+        parts = [say(self._experiment.instructions), self._reference_side(first), self._keys()]
+        if first.role == "training":
+            parts.append(say("A few examples come first. They do not count."))
+        return Message("instructions", say("Instructions"), "\n\n".join(filter(None, parts)), self._go_on())
+
+    def after_training(self) -> Message:
+        say = self._say
+        body = say("If you have questions, please ask them now. The test itself comes next.")
+        return Message("instructions", say("End of the examples"), body, self._go_on())
+
+    def rest(self, session: int, of: int, left_s: float) -> Message:
+        say = self._say
+        body = say("Session {number} of {count} is over. Please rest your eyes.").format(
+            number=session, count=of
+        )
+        if left_s > 0:
+            minutes, seconds = divmod(ceil(left_s), 60)
+            return Message("break", say("Break"), f"{body}\n\n{minutes}:{seconds:02}")
+        return Message("break", say("Break"), body, self._go_on())
+
+    def end(self) -> Message:
+        say = self._say
+        return Message("end", say("Thank you"), say("The session is over."), say("Press Space to close."))
+
+    def pause(self, fault: bool) -> Message:
+        say = self._say
+        body = (
+            say("A file cannot be shown. Please call the experimenter.")
+            if fault
+            else say("Your votes are saved.")
+        )
+        return Message("pause", say("Paused"), body, say("Press Esc to go on, or Q to leave."))
+
+    def _go_on(self) -> str:
+        say = self._say
+        return say("Press Space to go on.")
+
+    def _reference_side(self, trial: Trial) -> str:
+        experiment, say = self._experiment, self._say
+        announced = (
+            experiment.protocol.trials == "reference-test"
+            and experiment.protocol.reference_order == "announced"
+        )
+        if not (announced and experiment.screen.layout == "side-by-side" and trial.items):
+            return ""
+        left = trial.items[0].part == "reference"
+        return say("The reference is on the left.") if left else say("The reference is on the right.")
+
+    def _keys(self) -> str:
+        lines = [(seat.subject, describe_keys(seat, self._experiment)) for seat in self._seats]
+        return "\n".join(f"{subject}:  {keys}" for subject, keys in lines if keys)
+
+
+def describe_keys(seat: Seat, experiment: Experiment) -> str:
+    """The keys of a seat that has only some of the keyboard; else ""."""
+    if not (seat.grade_keys and experiment.questions):
+        return ""
+    say, scale = speaker(experiment), experiment.questions[0].resolve()
+    choices = ["A", *[say("The same")] * scale.ties, "B"]
+    values = choices if scale.kind == "choice" else [str(grade) for grade in reversed(scale.grades)]
+    keys = "   ".join(f"[{key.upper()}] {value}" for key, value in zip(seat.grade_keys, values, strict=False))
+    return f"{keys}   [{seat.confirm_key.capitalize()}] {say('Confirm')}"

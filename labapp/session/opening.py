@@ -1,0 +1,83 @@
+"""From an experiment and its subjects to a session that is ready to run."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from labapp.common.problems import Problem, raise_errors
+from labapp.design.experiment import Experiment
+from labapp.session.recorder import Emit, Recorder
+from labapp.session.schedule import Schedule
+from labapp.session.seats import Seat, check_seats
+from labapp.session.session import Session
+from labapp.store.continuity import checksums_of, continuity_problems
+from labapp.store.opening import exclusive
+from labapp.store.plans import group_plan, store_plan
+from labapp.store.record import Record, results_path
+from labapp.store.runs import start_run
+from labapp.store.subjects import refuse_erased
+
+
+@contextmanager
+def record_for_run(experiment: Experiment, simulated: bool, rehearsal: bool) -> Iterator[Record]:
+    """The record, held against a second session. A rehearsal gets one that keeps nothing."""
+    if rehearsal:
+        with Record.in_memory(simulated) as record:
+            yield record
+        return
+    path = results_path(experiment.folder, simulated)
+    with exclusive(path), Record.open(path, write=True, simulated=simulated) as record:
+        record.verify()
+        yield record
+
+
+class Opening:
+    """Makes every refusal that it can before a window opens, and stores nothing until `start`."""
+
+    def __init__(
+        self,
+        record: Record,
+        experiment: Experiment,
+        seats: Sequence[Seat],
+        session: int | None = None,
+        slot: int | None = None,
+    ) -> None:
+        self._record, self._experiment, self._seats, self._session = record, experiment, seats, session
+        self._subjects = [seat.subject for seat in seats]
+        check_seats(seats, experiment)
+        for subject in self._subjects:
+            refuse_erased(record, subject)
+        self._checksums = checksums_of(experiment.stimuli)
+        self.problems = continuity_problems(record, experiment, self._checksums)
+        raise_errors(self.problems)
+        self.plan, self._slot = group_plan(record, experiment, self._subjects, slot)
+        raise_errors(self._stale_plan())
+        self._schedule = Schedule(record, experiment, self._subjects, self.plan, session)
+
+    def _stale_plan(self) -> list[Problem]:
+        items = {item for trial in self.plan for item in trial.items}
+        gone = sorted(
+            {
+                item[:2]
+                for item in items
+                if not self._experiment.find(item.source, item.condition, item.training)
+            }
+        )
+        remedy = "Put the row back, or give the subject a new code."
+        return [
+            Problem(
+                str(self._experiment.path),
+                f"This subject's stored plan shows '{s}', '{c}', which has no row.",
+                remedy,
+            )
+            for s, c in gone
+        ]
+
+    def start(self, emit: Emit, details: Mapping[str, Any], flags: Iterable[str] = ()) -> Session:
+        record, experiment = self._record, self._experiment
+        details = {**details, "calibration_age_days": experiment.display.calibration_age_days()}
+        with record.transaction():
+            store_plan(record, self._subjects, self.plan, self._slot)
+            run = start_run(record, experiment, self._checksums, details)
+        recorder = Recorder(record, run, experiment, self._subjects, self._checksums, emit, flags)
+        return Session(experiment, self._seats, self._schedule, recorder, hurry=record.simulated)

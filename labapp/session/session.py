@@ -1,0 +1,233 @@
+"""A session: messages and trials in turn, with no window in it. Time is always an argument."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import count
+from typing import Literal
+
+from labapp.common.log import LOG
+from labapp.common.problems import InputError
+from labapp.design.experiment import Experiment
+from labapp.design.trial import Trial
+from labapp.media.spec import ClipSpec
+from labapp.session.inputs import Command, Confirm, Input
+from labapp.session.messages import Messages
+from labapp.session.recorder import Recorder
+from labapp.session.scene import Message, Progress, Scene
+from labapp.session.schedule import Schedule
+from labapp.session.seats import Seat
+from labapp.session.tasks.kinds import start_task
+from labapp.session.tasks.task import Setting, Task
+from labapp.store.answers import Response
+
+Stop = Literal["instructions", "trained", "break", "end"]
+
+
+class Session:
+    """Ask for `scene`, put it on screen, report that with `shown`, and pass on inputs and the time."""
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        seats: Sequence[Seat],
+        schedule: Schedule,
+        recorder: Recorder,
+        hurry: bool = False,
+    ) -> None:
+        self.experiment, self.seats, self.schedule, self.recorder = experiment, seats, schedule, recorder
+        self.hurry = hurry
+        self.task: Task | None = None
+        self.stop: Stop | None = "instructions"  # the message that is up, between trials
+        self.paused = self.finished = False
+        self.fault = ""
+        self.warnings: list[str] = []
+        self.stop_since_s: float | None = None
+        self._messages = Messages(experiment, seats)
+        self._serials = count(1)
+        self._serial = next(self._serials)
+        self._announced: object = None
+        self._repeats: Counter[int] = Counter()
+
+    @property
+    def trial(self) -> Trial | None:
+        """The one in hand, or the one that a message leads to."""
+        return self.schedule.queue[0] if self.schedule.queue else None
+
+    @property
+    def complete(self) -> bool:
+        return self.trial is None
+
+    def wanted(self) -> list[tuple[ClipSpec, ...]]:
+        """The pictures of this trial and of the next, to load ahead."""
+        queue = self.schedule.queue
+        trials = [queue[index] for index in range(min(2, len(queue)))]
+        groups = [tuple(self.experiment.stimulus(item).spec for item in trial.items) for trial in trials]
+        return [self.task.specs, *groups[1:]] if self.task else groups
+
+    def scene(self, now_s: float) -> Scene:
+        if self.task and not self.paused:
+            return self.task.scene(now_s)
+        return Scene(self._serial, "message", message=self._message(now_s))
+
+    def _message(self, now_s: float) -> Message:
+        messages, schedule = self._messages, self.schedule
+        if self.paused:
+            return messages.pause(bool(self.fault))
+        if self.trial is None:
+            return messages.end()
+        if self.stop == "break" and schedule.previous:
+            return messages.rest(schedule.previous.session, schedule.sessions[-1], self._break_left_s(now_s))
+        return messages.after_training() if self.stop == "trained" else messages.instructions(self.trial)
+
+    def _break_left_s(self, now_s: float) -> float:
+        rested_s = 0 if self.stop_since_s is None else now_s - self.stop_since_s
+        return self.experiment.timing["break"] - rested_s if self.stop == "break" and not self.hurry else 0
+
+    def shown(self, scene: Scene, seen_s: float) -> None:
+        """`scene` is on screen. Its time starts now, and so do its inputs."""
+        if scene.message is None and self.task:
+            self.task.shown(scene, seen_s)
+        elif not self.paused and self.stop_since_s is None:
+            self.stop_since_s = seen_s
+        items = [picture.item for picture in scene.pictures]
+        if self._announced == (scene.serial, items):
+            return
+        self._announced = (scene.serial, items)
+        if scene.message is None:
+            stimuli = [{"source": item.source, "condition": item.condition} for item in items]
+            self.recorder.emit(
+                "phase", trial=scene.trial, name=scene.name, voting=scene.voting, stimuli=stimuli
+            )
+        elif self.paused:
+            self.recorder.emit("paused", fault=self.fault)
+        else:
+            self.recorder.emit("message", kind=scene.message.kind)
+
+    def played(self, progress: Progress) -> None:
+        self.recorder.played(progress)
+        if self.task and not self.paused:
+            self.task.played(progress)
+
+    def deadline_s(self) -> float | None:
+        return self.task.deadline_s() if self.task and not self.paused else None
+
+    def tick(self, now_s: float) -> None:
+        if self.task and not self.paused:
+            self.task.tick(now_s)
+            self._follow(now_s)
+
+    def handle(self, action: Input | Command, now_s: float) -> None:
+        if isinstance(action, Command):
+            self._obey(action, now_s)
+        elif self.paused or self.finished or not 0 <= action.seat < len(self.seats):
+            return
+        elif self.task:
+            self.task.handle(action, now_s)
+            self._follow(now_s)
+        elif isinstance(action, Confirm) and action.serial == self._serial and self._break_left_s(now_s) <= 0:
+            self._go_on()
+
+    def fail(self, error: InputError) -> None:
+        """A stimulus cannot be shown: pause with the cause. Going on tries the trial again."""
+        LOG.error("Paused: %s", error)
+        self.fault, self.paused, self.task = str(error), True, None
+        self._serial = next(self._serials)
+        self.recorder.log("fault", self.trial, self.fault)
+
+    def _obey(self, command: Command, now_s: float) -> None:
+        trial, action = self.trial, command.action
+        if action == "note":
+            self.recorder.log("note", trial, command.text)
+        elif action == "leave" or (action == "pause" and self.complete):
+            self.finished = True
+        elif action == "pause" and not self.paused:
+            self.paused, self._serial = True, next(self._serials)
+            self.recorder.flags.add("paused")
+            self.recorder.log("pause", trial)
+        elif action == "resume" and self.paused:
+            self._resume()
+        elif action == "continue" and not self.paused:
+            if self.task is None:
+                self._go_on()
+            elif self.task.only_paper and self.task.voting_serial is not None:
+                self.task.close(now_s)
+                self._follow(now_s)
+        elif action == "skip" and trial and not self.stop and command.trial in (None, trial.number):
+            self.recorder.log("skip", trial)
+            self.task, self.fault = self.task or self._new_task(trial), ""
+            self.task.close(now_s, "skipped")
+            self._follow(now_s)
+        elif action == "repeat" and self.schedule.reopen(command.trial):
+            self.recorder.log("repeat", self.trial)
+            self._start_trial("repeated")
+
+    def _resume(self) -> None:
+        self.paused, self.fault, self._serial = False, "", next(self._serials)
+        if self.stop:
+            return
+        if self.schedule.warm_up() or self.task is None:
+            self._start_trial("paused")
+        else:
+            self.task.resume()
+
+    def _go_on(self) -> None:
+        if self.complete:
+            self.finished = True
+        else:
+            self.schedule.warm_up()
+            self._start_trial()
+
+    def _start_trial(self, *flags: str) -> None:
+        assert self.trial is not None
+        self.stop = None
+        self.recorder.begin(next(self._serials), flags)
+        try:
+            self.recorder.verify(self.trial)
+            self.task = self._new_task(self.trial)
+        except InputError as error:
+            self.fail(error)
+
+    def _new_task(self, trial: Trial) -> Task:
+        def cast(seat: int, response: Response) -> None:
+            self.recorder.cast(seat, trial, response)
+            self.schedule.mark_answered(seat, trial)
+
+        answering = self.schedule.answering(trial)
+        return start_task(
+            Setting(self.experiment, trial, self.seats, answering, self._serials, cast, self.hurry)
+        )
+
+    def _follow(self, now_s: float) -> None:
+        """Go to what comes after the task, if it is over."""
+        task = self.task
+        assert task is not None
+        if self._must_repeat(task, now_s):
+            self._repeats[task.trial.number] += 1
+            self.recorder.log("repeat", task.trial, f"{self.recorder.showing.dropped_frames} frames dropped")
+            if task.finished:
+                self.schedule.reopen(task.trial.number)
+            self._start_trial("repeated")
+        elif task.finished:
+            self.schedule.advance()
+            self._after(task.trial)
+
+    def _must_repeat(self, task: Task, now_s: float) -> bool:
+        policy = self.experiment.file.playback
+        if policy.on_drop != "repeat" or not self.recorder.showing.dropped_frames or task.skipped:
+            return False
+        # Best before anyone votes on the faulty showing.
+        due = task.finished or (task.voting_serial is None and task.scene(now_s).voting)
+        return due and self._repeats[task.trial.number] < policy.max_repeats
+
+    def _after(self, last: Trial) -> None:
+        coming = self.trial
+        if coming is None or coming.session != last.session:
+            self.stop = "break" if coming else "end"
+            if failure := self.recorder.back_up():
+                self.warnings.append(failure)
+        elif last.role == "training" and coming.role != "training":
+            self.stop = "trained"
+        else:
+            self._start_trial()
+            return
+        self.task, self.stop_since_s, self._serial = None, None, next(self._serials)

@@ -1,0 +1,1 @@
+"""One module a kind of task: what happens within one trial."""
