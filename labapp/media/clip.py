@@ -101,7 +101,12 @@ class Clip:
             key = "first_frame" if available < 1 else "view_path" if self._steps else "frame_count"
             raise refusal(self.spec, cause, f"Change `{key}`.", key)
         if not self._steps:
-            return replace(info, frames=(wanted or available) if info.fps else 1)
+            count = (wanted or available) if info.fps else 1
+            return (
+                replace(info, frames=count)
+                if count > 1
+                else replace(info, frames=1, fps=None, has_audio=False)
+            )
         if max(self._steps) >= info.views:
             cause = f"The path reaches view {max(self._steps)}, but views count from 0 to {info.views - 1}."
             raise refusal(self.spec, cause, "Change `view_path`, or give more views.", "view_path")

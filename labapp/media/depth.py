@@ -21,34 +21,35 @@ def find_depth(path: Path, frames: Iterable[Frame], settings: MediaSettings) -> 
     Writers either leave the low bits 0 or stretch the codes to 65,535. To confuse the two is to be a
     whole code out at white.
     """
-    used, stated = np.zeros(2**16, bool), settings.bits
+    stated, any_bits, highest, sampled = settings.bits, 0, 0, []
     for frame in frames:
-        if frame.planes[0].dtype != np.uint16:
+        coding = frame.coding
+        if frame.planes[0].dtype != np.uint16 or coding.step * 2**coding.bits != 2**16:
             return None
-        if frame.coding.bits < 16:
-            if frame.coding.step == 1:
-                return None
-            stated = stated or frame.coding.bits  # from a tag
+        stated = stated or (coding.bits if coding.bits < 16 else None)  # from a tag
         for plane in frame.planes:
-            used[plane[..., :3] if plane.ndim == 3 else plane] = True
-    values = np.flatnonzero(used)
-    for bits in [stated] if stated else [10, 12, 14] if values[-1] else []:
-        shift, top = 16 - bits, 2**bits - 1
-        if not (values % 2**shift).any():
-            return bits, 2.0**shift
-        if (abs(values - (values >> shift) * 65535 / top) < 1).all() and (stated or bits < 14):
-            return bits, 65535 / top
-    if not stated:
+            samples = plane[..., :3] if plane.ndim == 3 else plane
+            any_bits |= int(np.bitwise_or.reduce(samples, axis=None))
+            highest = max(highest, int(samples.max()))
+            sampled.append(samples[:: 1 + len(samples) // 32].ravel())
+    if not sampled or not (stated or any_bits):
         return None
-    if settings.bits and values[-1] < 2**stated:
-        return stated, 1.0  # in the low bits, as codecs' reference software writes them
-    if settings.bits:
-        cause = f"`bits` is {stated}, but the samples are no {stated}-bit codes, shifted or scaled."
-        raise refusal(path, cause, "Leave `bits` out, or set it to 16.", "bits")
-    return 16, 1.0
+    values = np.flatnonzero(np.bincount(np.concatenate(sampled)))
+    for bits in [stated] if stated else [10, 12]:
+        shift, stretch = 16 - bits, 65535 / (2**bits - 1)
+        if any_bits % 2**shift == 0:
+            return bits, 2.0**shift
+        if (abs(values - (values >> shift) * stretch) < 1).all():
+            return bits, stretch
+    if not settings.bits:
+        return 16, 1.0
+    if highest < 2**settings.bits:
+        return settings.bits, 1.0  # in the low bits, as codecs' reference software writes them
+    cause = f"`bits` is {stated}, but the samples are no {stated}-bit codes, shifted or scaled."
+    raise refusal(path, cause, "Leave `bits` out, or set it to 16.", "bits")
 
 
 def with_depth(views: Instant, depth: Depth | None) -> Instant:
     if depth is None:
         return views
-    return tuple(Frame(view.planes, replace(view.coding, bits=depth[0], step=depth[1])) for view in views)
+    return tuple(replace(view, coding=replace(view.coding, bits=depth[0], step=depth[1])) for view in views)

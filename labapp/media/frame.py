@@ -27,7 +27,7 @@ class Coding:
     scale: float = 1.0  # cd/m² a unit, if linear
     sdr_white: float = 120.0
     sdr_gamma: float = 2.2
-    sdr_stated: bool = False  # the experimenter chose white or gamma, so an SDR display's own do not apply
+    sdr_stated: bool = False  # white or gamma is not the usual one, so an SDR display's own do not apply
     assumed: bool = False  # neither the file nor the settings name the transfer
 
 
@@ -37,6 +37,7 @@ class Frame:
 
     planes: tuple[np.ndarray, ...]
     coding: Coding = Coding()
+    transparent: bool = False  # the file has an alpha channel that is not opaque, and it was left out
 
     @property
     def width(self) -> int:
@@ -50,3 +51,10 @@ class Frame:
     def nbytes(self) -> int:
         """The memory that this frame's rows keep alive."""
         return sum(plane.shape[0] * abs(plane.strides[0]) for plane in self.planes)
+
+
+def is_opaque(alpha: np.ndarray, bits: int = 0) -> bool:
+    if alpha.dtype == np.float16:  # numpy compares halves slowly, and their bits are in the same order
+        return bool(alpha.view(np.int16).min() >= np.float16(1).view(np.int16))
+    # Codes shifted to the top of 16 bits stop short of 65,535.
+    return bool(alpha.min() >= (255 << (bits - 8) if bits else 1))

@@ -14,7 +14,7 @@ def crop(frame: Frame, left: int, top: int, width: int, height: int, *, apart: b
         return frame
     window = np.s_[top : top + height, left : left + width]
     if frame.coding.layout != "yuv":
-        return Frame(tuple(plane[window] for plane in frame.planes), frame.coding)
+        return replace(frame, planes=tuple(plane[window] for plane in frame.planes))
     luma, *chroma = frame.planes
     spans, origin = [], []
     for axis, (start, length) in enumerate(((left, width), (top, height))):
@@ -27,7 +27,7 @@ def crop(frame: Frame, left: int, top: int, width: int, height: int, *, apart: b
         spans.append(slice(low, max(low, high) + 1))
         origin.append(first - low)
     coding = replace(frame.coding, chroma_origin=(origin[0], origin[1]))
-    return Frame((luma[window], *(plane[spans[1], spans[0]] for plane in chroma)), coding)
+    return Frame((luma[window], *(plane[spans[1], spans[0]] for plane in chroma)), coding, frame.transparent)
 
 
 def split(frame: Frame, side_by_side: bool) -> tuple[Frame, Frame]:

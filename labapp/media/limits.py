@@ -5,6 +5,7 @@ from labapp.common.problems import refusal
 MAX_SIDE = 32_768
 MAX_PIXELS = 2**27  # four times 8K
 MAX_FRAMES = 1_000_000
+MIN_FPS = 0.01
 MAX_FPS = 1000
 MAX_VIEWS = 256
 MAX_AUDIO_S = 3600

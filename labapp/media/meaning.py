@@ -46,6 +46,7 @@ def coding_of(
         scale=(settings.scale or 1.0) * tags.unit_nits if transfer == "linear" else 1.0,
         sdr_white=settings.sdr_white or SDR_WHITE_NITS,
         sdr_gamma=settings.sdr_gamma or tags.gamma or (VIDEO_GAMMA if video else STILL_GAMMA),
-        sdr_stated=settings.sdr_white is not None or settings.sdr_gamma is not None,
+        sdr_stated=bool(settings.sdr_white or settings.sdr_gamma)
+        or tags.gamma not in (None, STILL_GAMMA, VIDEO_GAMMA),
         assumed=bool(bits) and settings.transfer is None and tags.transfer is None,
     )

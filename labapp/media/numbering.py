@@ -27,11 +27,8 @@ def sequence_files(pattern: Path) -> list[Path]:
     if not pattern.parent.is_dir():
         raise refusal(pattern, "The folder does not exist.", "Check its name.")
     with reading(pattern.parent):
-        matches = [
-            (found[1], entry)
-            for entry in os.listdir(pattern.parent)
-            if (found := name.fullmatch(clean(entry)))
-        ]  # noqa: PTH208
+        entries = [entry.name for entry in pattern.parent.iterdir()]
+    matches = [(found[1], entry) for entry in entries if (found := name.fullmatch(clean(entry)))]
     numbered = sorted((int(text), entry) for text, entry in matches if text == f"{int(text):0{digits}d}")
     if not numbered:
         remedy = f"The numbers there have {len(matches[0][0])} digits." if matches else "Check the name."

@@ -29,7 +29,7 @@ def resize(frame: Frame, width: int, height: int) -> Frame:
 
 
 def resample(light: np.ndarray, width: int, height: int) -> np.ndarray:
-    """A triangle filter, widened when shrinking. Sharper ones ring, which draws black round HDR highlights."""
+    """A triangle filter, widened when shrinking. Sharper ones draw black rings round HDR highlights."""
     channels = (Image.fromarray(np.ascontiguousarray(light[..., n], np.float32)) for n in range(3))
     return np.stack(
         [np.asarray(one.resize((width, height), Image.Resampling.BILINEAR)) for one in channels], -1

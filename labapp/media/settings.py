@@ -8,7 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from labapp.common.settings import Settings
 from labapp.common.text import clean, parse_number
 from labapp.display.sections import TypedPrimaries
-from labapp.media.limits import MAX_FPS, MAX_FRAMES, MAX_PIXELS, MAX_SIDE, MAX_VIEWS
+from labapp.media.limits import MAX_FPS, MAX_FRAMES, MAX_PIXELS, MAX_SIDE, MAX_VIEWS, MIN_FPS
 from labapp.media.pixel_formats import parse_pixel_format
 from labapp.media.tags import Matrix, Range, Siting, Transfer
 
@@ -41,7 +41,9 @@ class MediaSettings(Settings):
     sdr_gamma: float | None = Field(None, ge=1, le=4, description="An SDR file's gamma (2.2; video 2.4).")
     size: str | None = Field(None, description="Size of raw YUV, as 1920x1080.")
     pixel_format: str | None = Field(None, description="Format of raw YUV, as yuv420p10le.")
-    fps: float | None = Field(None, ge=0.01, le=MAX_FPS, description="Frames a second, as 25 or 30000/1001.")
+    fps: float | None = Field(
+        None, ge=MIN_FPS, le=MAX_FPS, description="Frames a second, as 25 or 30000/1001."
+    )
     first_frame: int | None = Field(None, ge=0, le=MAX_FRAMES, description="Frames to skip at the start.")
     frame_count: int | None = Field(None, ge=1, le=MAX_FRAMES, description="How many frames to play.")
     loop: bool | None = Field(None, description="Repeat a clip for as long as its phase lasts.")
@@ -65,6 +67,12 @@ class MediaSettings(Settings):
         word = re.sub(r"[\s._-]", "", clean(str(value)).casefold()).replace("rec", "bt")
         named = word in ("bt601", "bt709", "bt2020")
         return _SYNONYMS[str(info.field_name)].get(word, word if named else value)
+
+    @field_validator("primaries", mode="before")
+    @classmethod
+    def _xy_as_text(cls, value: Any) -> Any:
+        numbers = re.findall(r"-?\d*\.\d+|-?\d+", value) if isinstance(value, str) else []
+        return [float(number) for number in numbers] if len(numbers) >= 6 else value
 
     @field_validator("fps", mode="before")
     @classmethod

@@ -8,6 +8,9 @@ from typing import Protocol
 
 from labapp.common.problems import InputError, Problem, refusal
 from labapp.media.frame import Frame
+from labapp.media.limits import MAX_FPS, MIN_FPS
+
+DEFAULT_FPS = 25.0
 
 Instant = tuple[Frame, ...]
 """One frame a view, from left to right."""
@@ -54,6 +57,23 @@ def aspect_notices(path: Path, pixel_aspect: float) -> list[Problem]:
         return []
     cause = f"Its pixel aspect is {pixel_aspect:.3g}, but pixels are shown square, so shapes are stretched."
     return [warning(path, cause, "Set `resize` to correct it.", "resize")]
+
+
+def interlace_notice(path: Path) -> Problem:
+    return warning(path, "It is interlaced, and both fields are shown at once.", "Deinterlace it first.")
+
+
+def rate_or_default(path: Path, fps: float | None, frames: int, notices: list[Problem]) -> float | None:
+    """A clip of one frame is a still. One that states no rate is played at 25, with a warning."""
+    if frames == 1:
+        return None
+    if fps is None:
+        cause = f"Nothing gives its frame rate, so it plays at {DEFAULT_FPS:g} frames/s."
+        notices.append(warning(path, cause, "Set `fps`.", "fps"))
+    elif not MIN_FPS <= fps <= MAX_FPS:
+        cause = f"Its rate is {fps:.6g} frames/s; the limits are {MIN_FPS} and {MAX_FPS}."
+        raise refusal(path, cause, "Set `fps`.", "fps")
+    return fps or DEFAULT_FPS
 
 
 @contextmanager

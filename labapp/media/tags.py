@@ -43,7 +43,6 @@ class Tags:
     range: Range | None = None
     siting: Siting | None = None
     gamma: float | None = None
-    bits: int | None = None  # that matter, in wider samples
     unit_nits: float = 1.0  # of a linear file, before `scale`
     unknown: tuple[tuple[str, int], ...] = ()  # keys whose code point labapp cannot honour
 
@@ -68,7 +67,7 @@ def code_points(primaries: Primaries, transfer: str) -> tuple[int, int]:
     """The numbers to write into a file; 2 means unspecified."""
     return (
         next((code for code, name in _PRIMARIES.items() if same_primaries(name, primaries)), 2),
-        next((code for code, name in _TRANSFERS.items() if name == transfer), 2),
+        next((code for code, name in _TRANSFERS.items() if name == transfer), 13 if transfer == "sdr" else 2),
     )
 
 

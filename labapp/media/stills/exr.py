@@ -9,7 +9,7 @@ import OpenEXR
 
 from labapp.common.problems import refusal
 from labapp.display.colour import Primaries, luminance_weights
-from labapp.media.frame import Frame
+from labapp.media.frame import Frame, Layout, is_opaque
 from labapp.media.geometry import upsample
 from labapp.media.limits import MAX_DECODED_BYTES, check_size
 from labapp.media.meaning import coding_of
@@ -51,8 +51,12 @@ def read(path: Path, settings: MediaSettings) -> Instant:
         planes = _colour(channels, xy)
         dtype = np.float16 if all(plane.dtype == np.float16 for plane in planes) else np.float32
         planes = [_in_display_window(plane.astype(dtype, copy=False), head) for plane in planes]
-        layout = "planar" if len(planes) == 3 else "grey"
-        frames.append(Frame(tuple(planes), coding_of(path, Tags(primaries=xy), settings, layout, 0)))
+        alpha = stored.get(next(iter(view.channels.values()))[:-1] + "A")
+        transparent = alpha is not None and not is_opaque(alpha.pixels)
+        layout: Layout = "planar" if len(planes) == 3 else "grey"
+        frames.append(
+            Frame(tuple(planes), coding_of(path, Tags(primaries=xy), settings, layout, 0), transparent)
+        )
     return tuple(frames)
 
 

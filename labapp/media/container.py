@@ -1,0 +1,119 @@
+"""What a video file's container tells without decoding: its frames' times, its rate, and whether it is whole."""
+
+import io
+from dataclasses import asdict, dataclass
+from fractions import Fraction
+from pathlib import Path
+
+import av
+import numpy as np
+from av.container import InputContainer
+
+from labapp.common.problems import refusal
+from labapp.media.cache import remembered
+from labapp.media.limits import check_length, check_size
+from labapp.media.source import damaged
+from labapp.media.tags import SITINGS, Siting
+
+BARE_STREAMS = ("h264", "hevc", "vvc", "obu", "av1", "mpegvideo")
+# FFmpeg goes by content, and playlists among its formats would open other files and addresses.
+_FORMATS = ",".join((*BARE_STREAMS, "mov", "matroska", "avi", "mpegts", "mpeg", "mxf", "nut", "ivf"))
+_SEGMENT, _SITING_ACROSS, _SITING_DOWN = b"\x18\x53\x80\x67", b"\x55\xb7\x81", b"\x55\xb8\x81"  # Matroska's
+
+
+@dataclass(frozen=True)
+class Index:
+    count: int
+    times: list[int]  # of each frame as shown, in the stream's ticks; empty where the file has no true ones
+    keys: list[int]  # the times at which decoding can start
+
+
+def open_video(path: Path) -> tuple[InputContainer, av.VideoStream]:
+    path.open("rb").close()  # for the system's own reason, if it cannot be opened
+    options = {"format_whitelist": _FORMATS, "protocol_whitelist": "file"}
+    container = av.open(f"file:{path.absolute()}", container_options=options, metadata_errors="replace")
+    try:
+        cover = av.stream.Disposition.attached_pic
+        stream = next((one for one in container.streams.video if not one.disposition & cover), None)
+        if stream is None or stream.codec_context is None:
+            raise refusal(
+                path, "The file holds no video that labapp can decode.", "Convert it to HEVC or FFV1."
+            )
+        check_size(path, stream.width, stream.height)
+    except BaseException:
+        container.close()
+        raise
+    return container, stream
+
+
+def read_index(path: Path) -> Index:
+    return Index(**remembered("index", [path], lambda: asdict(_walk(path))))
+
+
+def _walk(path: Path) -> Index:
+    container, stream = open_video(path)
+    with container:
+        times: list[int | None] = []
+        keys, packets, whole = [], 0, _matroska_is_whole(path)
+        for packet in container.demux(stream):
+            if not packet.size:
+                continue
+            packets, whole = packets + 1, whole and not packet.is_corrupt
+            check_length(path, packets)
+            if not packet.is_discard:  # an edit list hides it
+                times.append(packet.pts)
+            if packet.is_keyframe and packet.pts is not None:
+                keys.append(packet.pts)
+        kind = container.format.name
+        listed = (
+            len(stream.index_entries) if kind.startswith("mov") else stream.frames if kind == "avi" else 0
+        )
+        if not whole or packets < listed:
+            raise damaged(path, f"The file is cut off or damaged: only {len(times)} frames are found.")
+        invented = kind in BARE_STREAMS or (kind == "avi" and stream.codec_context.has_b_frames)
+    check_length(path, len(times))
+    known = sorted({time for time in times if time is not None})
+    return Index(len(times), [] if invented or len(known) < len(times) else known, sorted(keys))
+
+
+def _matroska_is_whole(path: Path) -> bool:
+    """FFmpeg plays a cut-off Matroska file as a shorter one, but its header gives the true length."""
+    with path.open("rb") as file:
+        start = file.read(256)
+    at = start.find(_SEGMENT) + len(_SEGMENT)
+    if not start.startswith(b"\x1a\x45\xdf\xa3") or not len(_SEGMENT) < at < len(start):
+        return True
+    digits = 9 - start[at].bit_length()
+    unknown = 2 ** (7 * digits) - 1
+    length = int.from_bytes(start[at : at + digits]) & unknown
+    return length == unknown or at + digits + length <= path.stat().st_size
+
+
+def measure_rate(times: list[int], tick_s: float, stated: list[Fraction | None]) -> tuple[float, bool]:
+    """Frames a second, and whether they come evenly. Matroska rounds times to 1 ms, which is still even."""
+    steps_s = np.diff(times) * tick_s
+    mean_s, rounding_s = float(steps_s.mean()), max(tick_s, 0.001) * 1.001
+    slack_s = rounding_s if rounding_s < mean_s / 2 else mean_s / 100
+    drift_s = np.cumsum(steps_s - mean_s)
+    even = bool(np.ptp(steps_s) <= slack_s and abs(drift_s).max() <= 2 * slack_s)
+    for rate in (*stated, round(1 / mean_s), round(1.001 / mean_s) / 1.001):
+        if rate and abs(1 / rate - mean_s) * len(steps_s) <= slack_s:
+            return float(rate), even
+    return 1 / mean_s, even
+
+
+def read_siting(stream: av.VideoStream) -> Siting | None:
+    """PyAV does not give the chroma location, but copies it into a Matroska header, where it can be read."""
+    header = io.BytesIO()
+    try:
+        with av.open(header, "w", "matroska") as copy:
+            copy.add_stream_from_template(stream, opaque=True)
+            copy.start_encoding()
+    except (av.FFmpegError, ValueError):  # a codec that Matroska cannot hold
+        return None
+    data = header.getvalue()
+    at = data.find(_SITING_ACROSS)
+    if at < 0 or data[at + 4 : at + 7] != _SITING_DOWN:
+        return None
+    place = (data[at + 3] - 1) / 2, (data[at + 7] - 1) / 2  # 1 is with the first luma sample, 2 halfway on
+    return next((name for name, site in SITINGS.items() if site == place), None)

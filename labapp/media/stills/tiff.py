@@ -1,0 +1,117 @@
+"""TIFF: the first page. Pillow knows more compressions, but cuts deep colour to 8 bits, so PyAV reads that."""
+
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from PIL import TiffImagePlugin as tiff
+
+from labapp.common.problems import refusal
+from labapp.media.frame import Frame, is_opaque
+from labapp.media.limits import check_size
+from labapp.media.meaning import coding_of
+from labapp.media.settings import MediaSettings
+from labapp.media.source import ClipInfo, Instant, damaged, warning
+from labapp.media.stills.embedded import EXIF_ORIENTATION, icc_notices, upright, upright_size
+from labapp.media.tags import Tags
+
+_UNSIGNED, _FLOAT = 1, 3
+_GREY, _RGB = 1, 2
+_DEEP_COMPRESSIONS = {1, 5, 8, 32946, 32773}  # none, LZW, two of Deflate, PackBits
+
+# Damage that matters is refused below; Pillow's remarks on the rest would only litter the terminal.
+warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.TiffImagePlugin")
+
+
+@dataclass(frozen=True)
+class _Page:
+    width: int
+    height: int
+    bits: int
+    floating: bool
+    grey: bool
+    orientation: int
+    icc: bytes | None
+    more: bool
+
+
+def header(path: Path, settings: MediaSettings) -> ClipInfo:
+    page = _page(path)
+    notices = icc_notices(path, page.icc, settings)
+    if page.more:
+        notices.append(warning(path, "Only the first of its pages is shown.", "Save each as its own file."))
+    size = upright_size(page.width, page.height, page.orientation)
+    return ClipInfo(*size, notices=tuple(notices), frame_bytes=size[0] * size[1] * max(page.bits, 8) // 2)
+
+
+def read(path: Path, settings: MediaSettings) -> Instant:
+    page = _page(path)
+    if page.bits <= 8 or (page.grey and page.bits == 32):
+        return (_by_pillow(path, page, settings),)
+    from labapp.media.planes import decode_picture, frame_of
+
+    frame = frame_of(path, decode_picture(path, "tiff", path.read_bytes()), Tags(), settings)
+    if page.floating and frame.coding.bits:  # FFmpeg hands halves over as if they were integers
+        halves = tuple(plane.view(np.float16) for plane in frame.planes)
+        transparent = halves[0].shape[2:] == (4,) and not is_opaque(halves[0][..., 3])
+        frame = Frame(halves, coding_of(path, Tags(), settings, frame.coding.layout, 0), transparent)
+    return (upright(frame, page.orientation),)
+
+
+def _by_pillow(path: Path, page: _Page, settings: MediaSettings) -> Frame:
+    with path.open("rb") as file, tiff.TiffImageFile(file) as image:
+        image.load()  # which also turns it upright
+        pixels = np.asarray(image if image.mode in ("L", "F", "RGB") else image.convert("RGBA"))
+    coding = coding_of(
+        path, Tags(), settings, "packed" if pixels.ndim == 3 else "grey", 0 if page.floating else 8
+    )
+    return Frame((pixels,), coding, pixels.shape[2:] == (4,) and not is_opaque(pixels[..., 3], 8))
+
+
+def _page(path: Path) -> _Page:
+    with path.open("rb") as file:
+        start = file.read(8)
+        if b"+" in start[2:4]:
+            raise refusal(
+                path, "This is a BigTIFF file, which labapp does not read.", "Save it as plain TIFF."
+            )
+        tags = tiff.ImageFileDirectory_v2(start)
+        file.seek(first := tags.next or 0)
+        tags.load(file)
+
+    def numbers(tag: int, default: int) -> list[int]:
+        value = tags.get(tag, default)
+        return [int(number) for number in (value if isinstance(value, tuple | bytes) else [value])]
+
+    offsets = numbers(tiff.TILEOFFSETS if tiff.TILEOFFSETS in tags else tiff.STRIPOFFSETS, 0)
+    lengths = numbers(tiff.TILEBYTECOUNTS if tiff.TILEOFFSETS in tags else tiff.STRIPBYTECOUNTS, 0)
+    if (
+        tiff.IMAGEWIDTH not in tags
+        or max(map(sum, zip(offsets, lengths, strict=False))) > path.stat().st_size
+    ):
+        raise damaged(path, "The file is cut off.")
+    check_size(path, width := numbers(tiff.IMAGEWIDTH, 0)[0], height := numbers(tiff.IMAGELENGTH, 0)[0])
+    bits, kind = numbers(tiff.BITSPERSAMPLE, 1)[0], numbers(tiff.SAMPLEFORMAT, _UNSIGNED)[0]
+    model = numbers(tiff.PHOTOMETRIC_INTERPRETATION, _RGB)[0]
+    plain = kind == _UNSIGNED and bits <= 8 and model in (0, _GREY, _RGB, 3, 6)
+    deep = (kind, bits) in ((_UNSIGNED, 16), (_FLOAT, 16), (_FLOAT, 32)) and model in (_GREY, _RGB)
+    if not plain and not deep:
+        cause = f"labapp does not read this kind of TIFF ({bits} bits, sample format {kind}, colour model {model})."
+        raise refusal(path, cause, "Save it as RGB or grey, in 8 or 16 bits or floating point.")
+    if deep and (
+        numbers(tiff.COMPRESSION, 1)[0] not in _DEEP_COMPRESSIONS or numbers(tiff.PREDICTOR, 1)[0] > 2
+    ):
+        remedy = "Save it uncompressed, with LZW or ZIP and no floating-point predictor, or as EXR."
+        raise refusal(path, "labapp does not read this TIFF's compression.", remedy)
+    orientation, icc = numbers(EXIF_ORIENTATION, 1)[0], tags.get(tiff.ICCPROFILE)
+    return _Page(
+        width,
+        height,
+        bits,
+        kind == _FLOAT,
+        model == _GREY,
+        orientation,
+        icc,
+        tags.next not in (0, None, first),
+    )
