@@ -12,6 +12,7 @@ from labapp.common.log import user_dir
 from labapp.common.problems import InputError
 from labapp.common.text import write_atomically
 from labapp.common.version import VERSION
+from labapp.media.source import status_of
 
 WORTH_KEEPING_BYTES = 4 * 2**20
 _WRITING = Lock()
@@ -19,7 +20,7 @@ _WRITING = Lock()
 
 def remembered(kind: str, files: list[Path], work_out: Callable[[], Any]) -> Any:
     """`work_out()`, which must give plain JSON data. A cache that fails only costs the time."""
-    statuses = [file.stat() for file in files]
+    statuses = [status_of(file) for file in files]
     if sum(status.st_size for status in statuses) < WORTH_KEEPING_BYTES:
         return work_out()
     # The time of the last change of any kind catches a copy that keeps the old modification time.

@@ -29,6 +29,8 @@ class Coding:
     sdr_gamma: float = 2.2
     sdr_stated: bool = False  # white or gamma is not the usual one, so an SDR display's own do not apply
     assumed: bool = False  # neither the file nor the settings name the transfer
+    primaries_assumed: bool = False
+    matrix_assumed: bool = False
 
 
 @dataclass(frozen=True, eq=False)

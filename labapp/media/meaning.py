@@ -49,4 +49,6 @@ def coding_of(
         sdr_stated=bool(settings.sdr_white or settings.sdr_gamma)
         or tags.gamma not in (None, STILL_GAMMA, VIDEO_GAMMA),
         assumed=bool(bits) and settings.transfer is None and tags.transfer is None,
+        primaries_assumed=not (settings.primaries or tags.primaries),
+        matrix_assumed=not (settings.matrix or tags.matrix),
     )

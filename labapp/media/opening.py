@@ -1,13 +1,12 @@
 """Which reader a file needs."""
 
-import stat
 from functools import lru_cache
 from pathlib import Path
 
 from labapp.common.problems import Problem, refusal
 from labapp.media.numbering import is_pattern, sequence_files
 from labapp.media.settings import MediaSettings
-from labapp.media.source import ClipInfo, Source, damaged, reading
+from labapp.media.source import ClipInfo, Source, damaged, reading, status_of
 from labapp.media.stills.still import STILL_SUFFIXES, Still
 
 RAW_SUFFIXES = frozenset({".yuv", ".y4m"})
@@ -26,10 +25,7 @@ def open_source(path: Path, settings: MediaSettings) -> Source:
     """Headers are read once, and again when a file changes."""
     stamps = []
     for file in files_of(path):
-        with reading(file):
-            status = file.stat()
-            if not stat.S_ISREG(status.st_mode):
-                raise OSError("it is no ordinary file")
+        status = status_of(file)
         if not status.st_size:
             raise damaged(file, "The file is empty.")
         stamps.append((file.name, status.st_size, status.st_mtime_ns))

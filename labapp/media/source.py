@@ -1,5 +1,7 @@
 """What every kind of file looks like once opened: pictures by number."""
 
+import os
+import stat
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -74,6 +76,14 @@ def rate_or_default(path: Path, fps: float | None, frames: int, notices: list[Pr
         cause = f"Its rate is {fps:.6g} frames/s; the limits are {MIN_FPS} and {MAX_FPS}."
         raise refusal(path, cause, "Set `fps`.", "fps")
     return fps or DEFAULT_FPS
+
+
+def status_of(path: Path) -> os.stat_result:
+    with reading(path):
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise OSError("it is no ordinary file")
+    return status
 
 
 @contextmanager

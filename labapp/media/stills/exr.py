@@ -15,6 +15,7 @@ from labapp.media.limits import MAX_DECODED_BYTES, check_size
 from labapp.media.meaning import coding_of
 from labapp.media.settings import MediaSettings
 from labapp.media.source import ClipInfo, Instant, aspect_notices, damaged
+from labapp.media.stills.exr_extent import is_whole
 from labapp.media.tags import Tags, named
 
 _NOT_COLOUR = {"A", "Z", "ZBACK", "AR", "AG", "AB", "ID"}
@@ -42,7 +43,7 @@ def read(path: Path, settings: MediaSettings) -> Instant:
     views = _views(path, headers)
     parts = _open(path, header_only=False).parts
     if len(parts) != len(headers):  # the module leaves out a part that it cannot read
-        raise damaged(path, "The file is cut off or damaged.")
+        raise damaged(path, "Its pixels are damaged.")
     frames = []
     for view in views:
         head, stored = headers[view.part], parts[view.part].channels
@@ -65,9 +66,8 @@ def _open(path: Path, header_only: bool) -> Any:
 
 
 def _headers(path: Path) -> list[dict[str, Any]]:
-    with path.open("rb") as file:
-        if file.read(4) != b"v/1\x01":
-            raise damaged(path, "This is not an OpenEXR file.")
+    if not is_whole(path):
+        raise damaged(path, "The file is cut off or damaged.")
     headers = [dict(part.header) for part in _open(path, header_only=True).parts]
     decoded_bytes = 0
     for head in headers:
