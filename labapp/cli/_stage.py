@@ -24,6 +24,7 @@ ScreenOption = Annotated[
 WindowedOption = Annotated[
     str | None, typer.Option(metavar="WxH", help="Open a window of that many device pixels, not full screen.")
 ]
+EventsOption = Annotated[bool, typer.Option("--events", help="Write JSON events to standard output.")]
 
 
 def media_flags(size_flags: tuple[str, ...]) -> Callable[[Callable[..., None]], Callable[..., None]]:

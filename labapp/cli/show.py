@@ -8,6 +8,7 @@ import typer
 from labapp.cli._common import print_problems
 from labapp.cli._stage import (
     DisplayOption,
+    EventsOption,
     FileArg,
     RightOption,
     ScreenOption,
@@ -27,7 +28,7 @@ def command(
     screen: ScreenOption = None,
     windowed: WindowedOption = None,
     untimed: Annotated[bool, typer.Option("--untimed", help="Show each frame once, at full speed.")] = False,
-    events: Annotated[bool, typer.Option("--events", help="Write JSON events to standard output.")] = False,
+    events: EventsOption = False,
     memory_mb: Annotated[int | None, typer.Option(min=1, help="The budget for decoded frames.")] = None,
     **media: Any,
 ) -> None:

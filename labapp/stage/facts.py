@@ -10,6 +10,7 @@ from labapp.display.profile import DisplayProfile
 
 MAX_WINDOW_SIDE = 16384
 FLOAT_BITS = 16
+_SOFTWARE_DRIVERS = ("llvmpipe", "softpipe", "swrast", "software", "gdi generic")
 
 
 @dataclass(frozen=True)
@@ -83,9 +84,18 @@ def mismatches(profile: DisplayProfile, facts: WindowFacts) -> list[Problem]:
     return problems
 
 
-def ramp_error_codes(ramp: list[list[float]]) -> float:
+def is_software(driver: str) -> bool:
+    return any(name in driver.casefold() for name in _SOFTWARE_DRIVERS)
+
+
+def ramp_error_codes(ramp: list[list[float]]) -> int:
     """How far a graphics card's gamma table strays from the identity, in 8-bit codes."""
-    return max(abs(v - n / (len(channel) - 1)) for channel in ramp for n, v in enumerate(channel)) * 255
+    # Systems write the identity either stretched to the top or shifted, and so a step short of it.
+    errors = [
+        max(abs(v - n / (len(channel) - short)) for channel in ramp for n, v in enumerate(channel))
+        for short in (0, 1)
+    ]
+    return round(min(errors) * 255)
 
 
 def placement_problems(
@@ -114,10 +124,8 @@ def placement_problems(
     elif origin != (0, 0) and (bit_exact or profile.stereo not in ("none", "anaglyph", "quad-buffer")):
         cause = "The signal depends on each pixel's place, and the window is not at the screen's corner."
         problems.append(Problem(where, cause, "Run it full screen on the real display.", "warning"))
-    if ramp and ramp_error_codes(ramp) > 1.01:  # an identity written as n << 8 is one code short at the top
-        cause = (
-            f"The graphics card's gamma table changes codes, by up to {ramp_error_codes(ramp):.0f} of 255."
-        )
+    if ramp and (error := ramp_error_codes(ramp)):
+        cause = f"The graphics card's gamma table changes codes, by up to {error} of 255."
         remedy = "Turn off night light and colour profiles, unless the display was calibrated with them on."
         problems.append(Problem(where, cause, remedy, "error" if bit_exact else "warning"))
     return problems

@@ -182,7 +182,7 @@ class Loader:
         clip, views, error = reel.clip, None, None
         try:
             if index is None:
-                clip = reel.open()
+                clip = reel.open(keyed=self.profile.dual_modulation is not None)
             else:
                 views = reel.decode(index)
         except InputError as refused:

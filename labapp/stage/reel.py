@@ -6,15 +6,13 @@ from collections.abc import Generator
 from typing import TYPE_CHECKING
 
 from labapp.common.problems import InputError
-from labapp.media.frame import Frame
 from labapp.media.spec import ClipSpec
-from labapp.stage.prepared import Playable, open_playable
+from labapp.stage.cache import ORIGINS, Origin, Reading, content_key, entries
+from labapp.stage.prepared import Playable, Views, open_playable
 
 if TYPE_CHECKING:
     from labapp.media.audio import Audio
     from labapp.media.clip import ClipInfo
-
-Views = tuple[Frame, ...]
 
 
 class Reel:
@@ -33,6 +31,7 @@ class Reel:
         self.busy = False
         self._running: Generator[Views, None, None] | None = None
         self._running_at = 0
+        self._reading = Reading()
 
     @property
     def info(self) -> ClipInfo:
@@ -40,23 +39,22 @@ class Reel:
         return self.clip.info
 
     def missing(self) -> int | None:
-        """The next frame to decode. The run wraps round, so that a loop or a second showing starts at once."""
+        """The next frame to decode. The run wraps round, so that a loop or a repeat starts at once."""
         if self.clip is None or self.error or len(self.buffer) >= self.capacity:
             return None
         if self.first is None:
             return 0
-        ahead = ((self.cursor + n) % self.info.frames for n in range(self.capacity))
-        if self._ahead(self._running_at) < self.capacity and self._is_next(self._running_at):
+        if (
+            self._running
+            and self._running_at not in self.buffer
+            and self._ahead(self._running_at) == len(self.buffer)
+        ):
             return self._running_at
+        ahead = ((self.cursor + n) % self.info.frames for n in range(self.capacity))
         return next((index for index in ahead if index not in self.buffer), None)
 
     def _ahead(self, index: int) -> int:
         return (index - self.cursor) % self.info.frames
-
-    def _is_next(self, index: int) -> bool:
-        return (
-            index < self.info.frames and index not in self.buffer and self._ahead(index) == len(self.buffer)
-        )
 
     def move(self, cursor: int) -> None:
         self.cursor = cursor
@@ -69,8 +67,11 @@ class Reel:
         if self._ahead(index) < self.capacity:
             self.buffer[index] = views
 
-    def open(self) -> Playable:
+    def open(self, keyed: bool) -> Playable:
+        """`keyed` works out the key to any backlights that were prepared for it."""
         clip = open_playable(self.spec)
+        keyed = keyed and any(path.suffix == ".leds" for path in entries())
+        self._reading = Reading(content_key(self.spec) if keyed else None, bool(clip.info.fps))
         if clip.info.has_audio:
             from labapp.media.audio import read_audio
 
@@ -83,6 +84,7 @@ class Reel:
             self.close()
             self._running = self.clip.frames(index)
         views, self._running_at = next(self._running), index + 1
+        ORIGINS[views[0]] = Origin(self._reading, index)
         if self._running_at == self.info.frames:
             self.close()
         return views

@@ -28,7 +28,9 @@ def compose_view(
             canvas[seen.slices] = rgb(layer.light)
         elif isinstance(layer, Mask):
             share = layer.coverage[within][..., None] * np.float32(layer.opacity / 255)
-            canvas[seen.slices] = canvas[seen.slices] * (1 - share) + np.float32(rgb(layer.light)) * share
+            canvas[seen.slices] = (
+                canvas[seen.slices] * (1 - share) + np.array(rgb(layer.light), np.float32) * share
+            )
         elif frame is not None:
             light = sanitise(to_light(frame, profile), profile)[layer.part.slices]
             if layer.zoom > 1:

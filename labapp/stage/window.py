@@ -15,7 +15,7 @@ from labapp.common.problems import Problem, raise_errors
 from labapp.display.profile import DisplayProfile
 from labapp.display.stereo import view_size
 from labapp.stage.clock import RefreshClock, SoftwareClock, steady_rate_hz
-from labapp.stage.facts import WindowFacts, choose_screen, mismatches, placement_problems
+from labapp.stage.facts import WindowFacts, choose_screen, is_software, mismatches, placement_problems
 from labapp.stage.inputs import Input
 from labapp.stage.layers import Layer, Light, rgb
 from labapp.stage.system.choose import surface_class
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from labapp.stage.backlights import Backlights
 
 SOFTWARE_HZ = 60.0
-_SOFTWARE_DRIVERS = ("llvmpipe", "softpipe", "swrast", "software", "gdi generic")
 
 
 class Window:
@@ -74,7 +73,7 @@ class Window:
             raise_errors(problems)
         self.compositor = Compositor(profile, self.target, self.facts.bits)
         self._clock = (RefreshClock if rate_hz else SoftwareClock)(self.refresh_hz, time.perf_counter())
-        if profile.dual_modulation:
+        if profile.dual_modulation and surface.size == profile.resolution:
             from labapp.stage.backlights import Backlights
 
             self._backlights = Backlights(profile, self.wake)
@@ -94,7 +93,7 @@ class Window:
 
     def _real_refresh_hz(self) -> float | None:
         """None where swaps do not wait for a refresh."""
-        if any(name in self.surface.driver.casefold() for name in _SOFTWARE_DRIVERS):
+        if is_software(self.surface.driver):
             return None
         return steady_rate_hz(self.swap_intervals_s(16)[4:], self.surface.screen.refresh_hz)
 
@@ -111,15 +110,14 @@ class Window:
 
     def present(self, layers: Sequence[Layer], background: Light, timed: bool = True) -> float:
         """Show the layers at the next refresh (or at once, if not `timed`), and say when they were seen."""
-        layers, light = tuple(layers), rgb(background)
+        layers, self._loaded = tuple(layers), (None, ())
+        key = rgb(background), [layer.key for layer in layers]
+        return self._show(lambda: self.draw(layers, background), key, timed)
 
-        def draw() -> None:
-            self.compositor.draw(
-                layers, light, self._backlights and self._backlights.for_frame(layers, light)
-            )
-
-        self._loaded = (None, ())
-        return self._show(draw, (light, [layer.key for layer in layers]), timed)
+    def draw(self, layers: Sequence[Layer], background: Light) -> None:
+        """Into the back buffer, with no swap."""
+        backlight = self._backlights.for_frame(layers, rgb(background)) if self._backlights else None
+        self.compositor.draw(layers, rgb(background), backlight)
 
     def present_codes(self, codes: np.ndarray, timed: bool = True) -> float:
         """Show a whole frame as `display.encode` returns it, untouched."""

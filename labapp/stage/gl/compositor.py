@@ -40,6 +40,7 @@ class Compositor:
 
     def __init__(self, profile: DisplayProfile, screen: Target, bits: int) -> None:
         self._profile, self._screen, self._bits = profile, screen, bits
+        self.code_unit = encoders.code_unit(profile, bits)
         self._view = Rect(0, 0, *view_size(profile, screen.size))
         self._direct = encoders.is_pointwise(profile) and profile.stereo == "none"
         self._output: Output = "view" if profile.multiview else "light"
@@ -93,10 +94,11 @@ class Compositor:
 
     def draw_codes(self, codes: np.ndarray) -> None:
         """A whole frame that is encoded already."""
-        unit = encoders.code_unit(self._profile, self._bits)
         stored_per_unit = np.iinfo(codes.dtype).max if codes.dtype.kind == "u" else 1
         program = self.painter.program(glsl.header(self._screen.size[1]) + _CODES)
-        program.use(codes=self.painter.textures.get(codes, [codes])[0], unit=float(unit * stored_per_unit))
+        program.use(
+            codes=self.painter.textures.get(codes, [codes])[0], unit=float(self.code_unit * stored_per_unit)
+        )
         self._screen.bind()
         self._screen.draw(self._screen.rect)
         self._scene = None
@@ -184,7 +186,7 @@ class Compositor:
 
     def _code_of(self, light: Rgb) -> list[float]:
         codes = encode(np.array(light, np.float32).reshape(1, 1, 3), self._profile)
-        return [float(code) * encoders.code_unit(self._profile, self._bits) for code in codes[0, 0]]
+        return [float(code) * self.code_unit for code in codes[0, 0]]
 
     def _set_backlight(self, backlight: Backlight) -> None:
         width, count = self._screen.size[0], len(backlight.packed)

@@ -98,7 +98,7 @@ vec3 quantise(vec3 v) {{
 
 
 def packer(profile: DisplayProfile, view_size: tuple[int, int]) -> str:
-    """Defines `frame_light(pixel)` from `canvas`, which has a layer for each eye. `eye` is for quad buffers."""
+    """Defines `frame_light(pixel)` from `canvas`, a layer an eye. The uniform `eye` is for quad buffers."""
     width, height = view_size
     across, down = "view(eye, p - X) + view(eye, p + X)", "view(eye, p - Y) + view(eye, p + Y)"
     bodies = {
@@ -125,7 +125,8 @@ vec3 frame_light(ivec2 p) {{ {bodies.get(profile.stereo, "return view(eye, p);")
 
 
 def _sim2_hdr(profile: DisplayProfile, width: int) -> str:
-    return f"""vec3 xyz_at(ivec2 p) {{ return {times(sim2_hdr.xyz_matrix(profile), "signal_light(frame_light(p))")}; }}
+    xyz = times(sim2_hdr.xyz_matrix(profile), "signal_light(frame_light(p))")
+    return f"""vec3 xyz_at(ivec2 p) {{ return {xyz}; }}
 float chromaticity(vec3 xyz, bool odd) {{
     float sum = dot(xyz, vec3(1.0, 15.0, 3.0));
     if (sum <= {number(sim2_hdr.MIN_DENOMINATOR)})
@@ -153,6 +154,7 @@ def _dvi_plus(profile: DisplayProfile, width: int) -> str:
 
     panel = profile.dual_modulation
     assert panel is not None
+    corrected = "v" if solver_for(profile).lcd_table is None else "table_1d(lcd, v)"
     return f"""uniform sampler2D backlight, leds;
 uniform int led_pixels;
 vec3 code_at(ivec2 p) {{
@@ -162,7 +164,7 @@ vec3 code_at(ivec2 p) {{
     vec3 share = signal_light(frame_light(p)) / behind;
     vec3 t = clamp((share - {number(panel.leakage)}) / {number(1 - panel.leakage)}, 1e-30, 1.0);
     vec3 v = pow(t, 1.0 / {vec3(panel.lcd_gamma)});
-    return floor({"v" if solver_for(profile).lcd_table is None else "table_1d(lcd, v)"} * 255.0 + 0.5) / 255.0;
+    return floor({corrected} * 255.0 + 0.5) / 255.0;
 }}
 """
 

@@ -44,7 +44,8 @@ def check_errors() -> None:
 
 def _compiled(kind: int, source: str) -> int:
     shader, text = gl.glCreateShader(kind), ctypes.c_char_p(source.encode())
-    gl.glShaderSource(shader, 1, ctypes.cast(ctypes.pointer(text), gl.glShaderSource.argtypes[2]), None)
+    lines = ctypes.cast(ctypes.pointer(text), ctypes.POINTER(ctypes.POINTER(ctypes.c_char)))
+    gl.glShaderSource(shader, 1, lines, None)
     gl.glCompileShader(shader)
     done, log = gl.GLint(), ctypes.create_string_buffer(4096)
     gl.glGetShaderiv(shader, gl.GL_COMPILE_STATUS, done)

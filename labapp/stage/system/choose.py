@@ -18,7 +18,7 @@ def surface_class() -> type[Surface]:
     pyglet.options.debug_gl = False  # it checks after every call; the compositor checks once a frame
     pyglet.options.vsync = None
     # On macOS, "real" divides a full-screen size that is already in points by the scale again.
-    pyglet.options.dpi_scaling = "platform" if sys.platform == "darwin" else "real"
+    pyglet.options["dpi_scaling"] = "platform" if sys.platform == "darwin" else "real"
     try:
         if sys.platform == "win32":
             from labapp.stage.system.windows import WindowsSurface as System

@@ -17,11 +17,11 @@ from labapp.stage.system.surface import Bare, Surface, template
 _ARROWS = (key.UP, key.DOWN, key.LEFT, key.RIGHT, key.PAGEUP, key.PAGEDOWN)
 
 
-class _Window(Bare, CocoaWindow):  # type: ignore[misc]
+class _Window(Bare, CocoaWindow):
     def _center_window(self) -> None:
         """pyglet's own mixes the two systems of coordinates, and misses every screen but the first."""
-        screen: Any = self.screen
-        self._nswindow.setFrame_display_(screen.get_nsscreen().frame(), True)
+        window: Any = self
+        window._nswindow.setFrame_display_(window.screen.get_nsscreen().frame(), True)
 
 
 class MacSurface(Surface):
@@ -38,14 +38,15 @@ class MacSurface(Surface):
         return found
 
     def _open(self, bits: int, stereo: bool) -> Any:
-        self._native: Any = pyglet.display.get_display().get_screens()[self.screen.number - 1]
+        screens: list[Any] = pyglet.display.get_display().get_screens()
+        self._native = screens[self.screen.number - 1]
         if not (configs := self._native.get_matching_configs(template(8, stereo))):
             raise self._no_config(stereo)
         width, height = (
             (round(v / self.screen.scale) for v in self.windowed) if self.windowed else (None, None)
         )
         pyglet.app.platform_event_loop.start()
-        window = _Window(
+        window: Any = _Window(
             self, width=width, height=height, fullscreen=not self.windowed, caption="labapp",
             context=configs[0].create_context(None), config=configs[0], screen=self._native,
         )  # fmt: skip
@@ -69,7 +70,8 @@ class MacSurface(Surface):
         """ColorSync converts every window, so the table alone would say nothing."""
 
     def _drain(self) -> None:
-        while not pyglet.app.platform_event_loop.step(0):  # here it is true when no event came
+        loop: Any = pyglet.app.platform_event_loop
+        while not loop.step(0):  # here it is true when no event came
             pass
 
     def on_event(self, name: str, *args: Any) -> None:

@@ -18,6 +18,7 @@ from labapp.stage.inputs import Input, Key, Notice, Pointer
 from labapp.stage.system.keys import Meaning
 
 MAX_QUEUED_INPUTS = 4096
+Config: Any = gl.Config  # this system's own class, though declared as the abstract one
 _BUTTONS: dict[int, Literal["left", "middle", "right"]] = {1: "left", 2: "middle", 4: "right"}
 _NOTICES: dict[str, Literal["close", "expose", "resize", "focus", "blur"]] = {
     "on_close": "close",
@@ -45,7 +46,7 @@ class Bare:
 
 
 def template(bits: int, stereo: bool) -> Any:
-    return gl.Config(
+    return Config(
         red_size=bits, green_size=bits, blue_size=bits, double_buffer=True, stereo=stereo or None,
         sample_buffers=0, major_version=3, minor_version=3, forward_compatible=True,
     )  # fmt: skip

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from typing import Any
 
 import pyglet
-from pyglet import gl
 from pyglet.gl import wgl_info, wglext_arb
 from pyglet.gl.win32 import Win32DisplayConfigARB
 from pyglet.libs.win32 import _user32, constants
@@ -14,7 +13,7 @@ from pyglet.window.win32 import Win32EventHandler, Win32Window
 
 from labapp.stage.facts import ScreenInfo
 from labapp.stage.system.keys import of_virtual_key
-from labapp.stage.system.surface import Bare, Surface, template
+from labapp.stage.system.surface import Bare, Config, Surface, template
 from labapp.stage.system.wgl import pixel_format_attributes
 
 _CONTINUOUS, _SYSTEM_REQUIRED, _DISPLAY_REQUIRED = 0x80000000, 1, 2
@@ -32,7 +31,7 @@ class _Helper(Win32Window):
 @contextmanager
 def _helper_window(screen: Any) -> Iterator[Any]:
     """Only a current context can list 10-bit and float formats, or make a 3.3 context."""
-    helper = _Helper(width=1, height=1, visible=False, screen=screen, config=gl.Config(double_buffer=True))
+    helper = _Helper(width=1, height=1, visible=False, screen=screen, config=Config(double_buffer=True))
     try:
         yield helper
     finally:
@@ -47,7 +46,7 @@ def _config(helper: Any, bits: int, stereo: bool) -> Any:
     attributes = (ctypes.c_int * len(wanted))(*wanted)
     wglext_arb.wglChoosePixelFormatARB(helper.canvas.hdc, attributes, None, 64, formats, ctypes.byref(count))
     for number in formats[: min(count.value, 64)]:
-        config: Any = Win32DisplayConfigARB(helper.canvas, number, template(bits, stereo))
+        config = Win32DisplayConfigARB(helper.canvas, number, template(bits, stereo))  # type: ignore[abstract]
         if config.red_size == bits and not config.samples:  # the sizes asked for are only lower bounds
             return config
     return None
@@ -57,7 +56,7 @@ def _native_screens() -> list[Any]:
     return sorted(pyglet.display.get_display().get_screens(), key=lambda s: ((s.x, s.y) != (0, 0), s.x, s.y))
 
 
-class _Window(Bare, Win32Window):  # type: ignore[misc]
+class _Window(Bare, Win32Window):
     @Win32EventHandler(constants.WM_KEYDOWN)
     @Win32EventHandler(constants.WM_KEYUP)
     @Win32EventHandler(constants.WM_SYSKEYDOWN)

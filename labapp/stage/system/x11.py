@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from pyglet.display.xlib import NoSuchDisplayException, XlibDisplay, XlibScreen
-from pyglet.gl import glx
+from pyglet.gl.glx import glXGetVisualFromFBConfig
 from pyglet.libs.x11 import xlib
 from pyglet.window.xlib import XlibWindow
 
@@ -52,7 +52,7 @@ def _monitors() -> list[tuple[int, xrandr.Monitor]]:
     return [(x_screen, monitor) for x_screen in order for monitor in xrandr.monitors(handle, x_screen)]
 
 
-class _Window(Bare, XlibWindow):  # type: ignore[misc]
+class _Window(Bare, XlibWindow):
     def _update_exclusivity(self) -> None:
         """pyglet would confine the pointer to a full-screen window, and lock the operator out."""
 
@@ -108,7 +108,7 @@ class X11Surface(Surface):
         except Exception as error:  # pyglet has no one type for a server without GLX
             raise self._no_opengl(str(error)) from None
         for config in sorted(configs, key=lambda c: (c.samples, c.depth_size + c.stencil_size)):
-            visual = glx.glXGetVisualFromFBConfig(self._handle, config.fbconfig)
+            visual = glXGetVisualFromFBConfig(self._handle, config.fbconfig)
             if visual and visual.contents.depth == depth and config.red_size == depth // 3:
                 return config
         raise self._no_config(stereo)

@@ -33,7 +33,8 @@ class Monitor:
 
 
 def _call(name: str, returns: Any, *args: Any) -> Any:
-    function = xrandr.lib[name]  # a copy, so that pyglet's own prototypes stay as they are
+    library: Any = xrandr.lib
+    function = library[name]  # a copy, so that pyglet's own prototypes stay as they are
     function.restype = returns
     return function(*args)
 

@@ -1,0 +1,148 @@
+"""Renders ahead what this machine cannot do in real time: slow decoding, and DVI Plus backlights."""
+
+import shutil
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from labapp.common.problems import refusal
+from labapp.common.text import write_atomically
+from labapp.design.experiment import Experiment
+from labapp.design.formations import FORMATIONS
+from labapp.display.profile import DisplayProfile
+from labapp.display.stereo import view_size
+from labapp.media.clip import open_clip, probe, read_frame
+from labapp.media.spec import ClipSpec
+from labapp.stage import reference
+from labapp.stage.cache import cache_dir, content_key
+from labapp.stage.layers import rgb, side_by_side
+from labapp.stage.prepared import PreparedClip, open_playable, write_prepared
+from labapp.stage.views import check_fits
+
+Group = tuple[ClipSpec, ...]
+
+_HEADROOM = 2.0  # decoding must be this many times real time, to leave room for drawing
+_SAMPLE_FRAMES, _SAMPLE_S = 24, 1.0
+_SPARE_DISK_BYTES = 2**30  # the votes may be on the same disk
+
+
+@dataclass(frozen=True)
+class Job:
+    what: str
+    frames: int
+    nbytes: int
+    run: Callable[[Callable[[], None]], None]  # takes a call to make after each frame
+
+
+def screen_groups(experiment: Experiment) -> list[Group]:
+    """Each set of stimuli that can be on screen together, from left to right."""
+    rows = experiment.stimuli
+    if not any(len(phase.show) > 1 for phase in experiment.timeline.phases):
+        return list(dict.fromkeys((row.spec,) for row in rows))
+    formation = FORMATIONS[experiment.protocol.trials]
+    units = [*formation.tests(experiment), *formation.training(experiment)]
+    groups = [tuple(experiment.stimulus(item).spec for item in unit.items) for unit in units if unit.items]
+    if experiment.protocol.trials == "pair" and experiment.plan.pairs == "adaptive":
+        from labapp.design.pairs import pair_groups
+
+        groups += [(a.spec, b.spec) for each in pair_groups(experiment) for a in each for b in each if a != b]
+    return list(dict.fromkeys([*groups, *(group[::-1] for group in groups)]))
+
+
+def _decode_job(spec: ClipSpec, together: int, budget_bytes: int, everything: bool) -> Job | None:
+    info = probe(spec)
+    if not info.fps or isinstance(open_playable(spec), PreparedClip):
+        return None
+    if not everything and info.frames * info.frame_bytes * together <= budget_bytes / 2:
+        return None  # it is preloaded, even while the trial before it still holds its own frames
+    with open_clip(spec) as clip:
+        frames = clip.frames()
+        nbytes = sum(plane.nbytes for view in next(frames) for plane in view.planes)
+        start_s, count = time.perf_counter(), 0
+        for _ in islice(frames, _SAMPLE_FRAMES):
+            count += 1
+            if time.perf_counter() - start_s > _SAMPLE_S:
+                break
+        speed = count / (time.perf_counter() - start_s) / info.fps
+    raw = spec.files[0].suffix.casefold() in (".yuv", ".y4m") and not spec.settings.resize
+    if not everything and (raw or speed >= _HEADROOM * together):
+        return None
+    what = f"{spec}: decode (now at {speed:.2g} times real time)"
+    return Job(what, info.frames, info.frames * nbytes, lambda on_frame: write_prepared(spec, on_frame))
+
+
+def _backlight_job(group: Group, profile: DisplayProfile, gap: int, background: float) -> Job | None:
+    from labapp.display.dvi_plus import solver_for
+    from labapp.stage.backlights import track_path
+
+    solver, infos = solver_for(profile), [probe(spec) for spec in group]
+    size, frames = view_size(profile, solver.resolution), max(info.frames for info in infos)
+    if not any(info.fps for info in infos):
+        return None
+    check_fits(group[0], infos, gap, size, profile)
+    first = side_by_side([read_frame(spec) for spec in group], size, gap)
+    path: Path = track_path(profile, [content_key(spec) for spec in group], first, rgb(background))
+    nbytes = frames * solver.panel.led_count
+    if path.is_file() and path.stat().st_size == nbytes:
+        return None
+
+    def run(on_frame: Callable[[], None]) -> None:
+        rows, backlight = [], None
+        with ExitStack() as stack:
+            streams = [stack.enter_context(closing(open_playable(spec).frames())) for spec in group]
+            views: list[tuple] = [()] * len(group)
+            for _ in range(frames):
+                views = [next(stream, last) for stream, last in zip(streams, views, strict=True)]
+                light = reference.compose(
+                    side_by_side(views, size, gap), background, solver.resolution, profile
+                )
+                backlight = solver.solve(light, backlight)
+                rows.append(backlight.codes.tobytes())
+                on_frame()
+        write_atomically(path, b"".join(rows))
+
+    return Job(f"{' beside '.join(map(str, group))}: solve the backlight", frames, nbytes, run)
+
+
+def plan_jobs(
+    profile: DisplayProfile,
+    groups: Sequence[Group],
+    gap: int,
+    background: float,
+    budget_mb: int,
+    everything: bool = False,
+) -> list[Job]:
+    """What is yet to be prepared. `everything` also decodes the clips that seem fast enough."""
+    together = {spec: len(group) for group in sorted(groups, key=len) for spec in group}
+    jobs = [_decode_job(spec, count, budget_mb * 2**20, everything) for spec, count in together.items()]
+    if profile.dual_modulation:
+        jobs += [_backlight_job(group, profile, gap, background) for group in groups]
+    return [job for job in jobs if job]
+
+
+def free_bytes() -> int:
+    folder = cache_dir().absolute()
+    return shutil.disk_usage(next(path for path in (folder, *folder.parents) if path.exists())).free
+
+
+def run_jobs(jobs: Sequence[Job], progress: Callable[[int, int], None] | None = None) -> None:
+    """Each finished job is kept, so a cancelled run goes on where it stopped."""
+    needed = sum(job.nbytes for job in jobs)
+    if needed > max(free_bytes() - _SPARE_DISK_BYTES, free_bytes() / 2):
+        cause = f"Preparing needs {needed / 1e9:,.1f} GB, and the disk has {free_bytes() / 1e9:,.1f} GB free."
+        raise refusal(
+            cache_dir(), cause, "Free some space, or set LABAPP_PREPARED to a folder on another disk."
+        )
+    done, total = 0, sum(job.frames for job in jobs)
+
+    def on_frame() -> None:
+        nonlocal done
+        done += 1
+        if progress:
+            progress(done, total)
+
+    for job in jobs:
+        job.run(on_frame)
