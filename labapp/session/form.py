@@ -91,7 +91,7 @@ class Form:
 
 
 def _comparison(entry: Entry, target: Target, score: float | None, chosen: str | None) -> Vote:
-    """A graded comparison, positive where B is better. A magnitude takes its sign from the choice before it."""
+    """A graded comparison, positive where B is better. A magnitude takes the sign of the choice."""
     a, b = target.items
     if score is None:
         return Vote(entry.question, a, b)

@@ -1,7 +1,6 @@
 """From an experiment and its subjects to a session that is ready to run."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from labapp.common.problems import Problem, raise_errors
@@ -11,24 +10,10 @@ from labapp.session.schedule import Schedule
 from labapp.session.seats import Seat, check_seats
 from labapp.session.session import Session
 from labapp.store.continuity import checksums_of, continuity_problems
-from labapp.store.opening import exclusive
 from labapp.store.plans import group_plan, store_plan
-from labapp.store.record import Record, results_path
+from labapp.store.record import Record
 from labapp.store.runs import start_run
 from labapp.store.subjects import refuse_erased
-
-
-@contextmanager
-def record_for_run(experiment: Experiment, simulated: bool, rehearsal: bool) -> Iterator[Record]:
-    """The record, held against a second session. A rehearsal gets one that keeps nothing."""
-    if rehearsal:
-        with Record.in_memory(simulated) as record:
-            yield record
-        return
-    path = results_path(experiment.folder, simulated)
-    with exclusive(path), Record.open(path, write=True, simulated=simulated) as record:
-        record.verify()
-        yield record
 
 
 class Opening:

@@ -33,7 +33,7 @@ class Seat:
 
 
 def assign_seats(subjects: Sequence[str], devices: Sequence[str], simulated: bool = False) -> list[Seat]:
-    """One device for all, or one a subject. With none, one subject has the keyboard and several a row each."""
+    """One device for all, or one a subject. By default: the keyboard, or for several a row of it each."""
     codes = [subject_code(subject) for subject in subjects]
     if twice := [code for code, count in Counter(codes).items() if count > 1]:
         raise refusal("--subject", f"Subject '{twice[0]}' is named twice.", "Give each seat its own code.")

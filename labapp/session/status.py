@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any, get_args, get_type_hints
 
-from labapp.design.planner import trial_seconds
+from labapp.design.length import trial_seconds
 from labapp.session.inputs import Command, Confirm, Input
 from labapp.session.messages import describe_keys
 from labapp.session.scene import Scene

@@ -23,15 +23,21 @@ class BrowseTask(Task):
     def scene(self, now_s: float) -> Scene:
         if self._greys:
             return self.screen(self._greys[0].name, caption=self.say(self._greys[0].caption))
+        return self._showing(self._current, now_s)
+
+    def upcoming(self) -> list[Scene]:
+        return [self._showing(position, 0) for position in self._items] if self._greys else []
+
+    def _showing(self, position: str, now_s: float) -> Scene:
         keep_position = self.experiment.file.playback.keep_position
         return self.screen(
             "stimulus",
             voting=True,
-            pictures=(self.picture(self._items[self._current]),),
+            pictures=(self.picture(self._items[position]),),
             play=Play(
                 self.take, loop=True, paused=self._paused, keep_position=keep_position, seek=self._seek
             ),
-            switcher=Switcher(tuple(self._items), self._current, video=not self.still),
+            switcher=Switcher(tuple(self._items), position, video=not self.still),
             seconds_left=self.seconds_left(now_s),
             controls=True,
         )

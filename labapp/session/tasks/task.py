@@ -69,6 +69,10 @@ class Task(ABC):
     def resume(self) -> None:
         """Go on after a pause, on a new screen."""
 
+    def upcoming(self) -> list[Scene]:
+        """Scenes with pictures that may come next, soonest first, for the stage to prepare."""
+        return []
+
     @cached_property
     def specs(self) -> tuple[ClipSpec, ...]:
         """All that must be loaded before this trial's first picture is shown."""

@@ -1,5 +1,7 @@
 """Fixed phases, then a vote: ACR, DSIS, DSCQS and pair comparison."""
 
+from copy import copy
+
 from labapp.design.protocol import Phase
 from labapp.design.trial import Item
 from labapp.session.scene import Play, Scene
@@ -55,6 +57,15 @@ class TimelineTask(Task):
             seconds_left=self.seconds_left(now_s) if self._waiting else None,
             controls=self._controls,
         )
+
+    def upcoming(self) -> list[Scene]:
+        ahead = copy(self)
+        ahead._index += 1
+        return [ahead.scene(0)] if not self.phase.show and not self._waiting and ahead._is_stimulus else []
+
+    @property
+    def _is_stimulus(self) -> bool:
+        return self._index < len(self.phases) and bool(self.phase.show)
 
     def _label(self, item: Item) -> str:
         protocol, say = self.experiment.protocol, self.say

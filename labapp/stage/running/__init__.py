@@ -1,0 +1,1 @@
+"""The main loop of `labapp run`: joins a session to a window and to its seats."""

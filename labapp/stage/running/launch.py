@@ -1,0 +1,110 @@
+"""Checks everything, opens the window, and runs a session to its end."""
+
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from labapp.common.problems import InputError, Problem, collect, raise_errors
+from labapp.design.check import check_for_run
+from labapp.design.experiment import Experiment
+from labapp.design.load import read_experiment
+from labapp.session.inputs import Command
+from labapp.session.opening import Opening
+from labapp.session.seats import Seat
+from labapp.stage.loader import Loader
+from labapp.stage.running.loop import Loop
+from labapp.stage.running.outside import Outside, Reach
+from labapp.stage.running.player import Player
+from labapp.stage.screens.glyphs import font_problems
+from labapp.stage.sound import check_sound
+from labapp.stage.window import Window
+from labapp.store.location import location_problems
+from labapp.store.opening import exclusive
+from labapp.store.record import Record, results_path
+
+
+@dataclass(frozen=True)
+class Launch:
+    path: Path
+    seats: Sequence[Seat]
+    session: int | None = None
+    slot: int | None = None
+    screen: int | None = None
+    windowed: tuple[int, int] | None = None
+    simulated: bool = False
+    rehearsal: bool = False
+    reach: Reach = Reach()
+
+
+def run_session(launch: Launch) -> bool:
+    """True if the session came to its end, False if it was left."""
+    with ExitStack() as stack:
+        experiment, window, opening, warnings = _preflight(launch, stack)
+        for problem in warnings:
+            print(f"{problem.severity}: {problem}", file=sys.stderr)
+        outside = Outside(stack, experiment, launch.seats, window, launch.reach)
+        for name in (signal.SIGINT, signal.SIGTERM):
+            stack.callback(
+                signal.signal, name, signal.signal(name, lambda *_: outside.submit(Command("leave")))
+            )
+        budget_mb = experiment.file.playback.memory_mb
+        loader = stack.enter_context(Loader(experiment.display, budget_mb, on_ready=window.wake))
+        facts = window.facts
+        session = opening.start(
+            outside.emit, {"window": facts.as_record()}, ["software-clock"] * facts.software_clock
+        )
+        session.warnings += map(str, warnings)
+        window.present((), experiment.screen.background, timed=False)
+        outside.emit("ready", bits=facts.bits, size=facts.size)
+        try:
+            Loop(session, window, Player(loader, window.refresh_hz, session.hurry), outside).run()
+        finally:
+            recorder = session.recorder
+            outside.emit(
+                "end",
+                complete=session.complete,
+                frames=recorder.frames_shown,
+                dropped=recorder.dropped_frames,
+            )
+        for warning in session.warnings[len(warnings) :] if session.complete else ():
+            print(f"warning: {warning}", file=sys.stderr)
+        return session.complete
+
+
+def _preflight(launch: Launch, stack: ExitStack) -> tuple[Experiment, Window, Opening, list[Problem]]:
+    """Raises every problem at once, before anything is stored."""
+    problems: list[Problem] = []
+    experiment = read_experiment(launch.path, problems)
+    if experiment is None:
+        raise InputError(*problems)
+    path = results_path(experiment.folder, launch.simulated)
+    stack.enter_context(exclusive(results_path(experiment.folder)))
+
+    def open_record() -> Opening:
+        memory = Record.in_memory(launch.simulated) if launch.rehearsal else None
+        record = stack.enter_context(memory or Record.open(path, write=True, simulated=launch.simulated))
+        record.verify()
+        return Opening(record, experiment, launch.seats, launch.session, launch.slot)
+
+    # A subject who has finished is told so with no window, but a refused first run leaves no file.
+    sound = not any(problem.severity == "error" for problem in problems)
+    opening = open_record() if sound and path.exists() else None
+    window = None
+    with collect(problems):
+        window = stack.enter_context(Window(experiment.display, launch.screen, launch.windowed))
+        problems += window.facts.notices
+    problems += check_for_run(experiment, window.size if window else launch.windowed)
+    problems += font_problems(experiment, launch.seats) + location_problems(experiment.folder)
+    with collect(problems):
+        if any(row.media.audio for row in experiment.stimuli) and not launch.simulated:
+            check_sound()
+    raise_errors(dict.fromkeys(problems))
+    assert window is not None
+    opening = opening or open_record()
+    warnings = [
+        problem for problem in dict.fromkeys(problems + opening.problems) if problem.severity == "warning"
+    ]
+    return experiment, window, opening, warnings

@@ -1,0 +1,115 @@
+"""Keeps the loader and the playback in step with what a scene asks for."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from labapp.media.spec import ClipSpec
+from labapp.session.scene import Play, Progress, Scene
+from labapp.stage.loader import Loader
+from labapp.stage.playback import Playback
+from labapp.stage.screens.drawing import Views
+
+
+class Player:
+    def __init__(self, loader: Loader, refresh_hz: float, hurry: bool) -> None:
+        self._loader, self._refresh_hz, self._hurry = loader, refresh_hz, hurry
+        self._playback: Playback | None = None
+        self._play = Play(-1)
+        self._specs: tuple[ClipSpec, ...] = ()
+        self._frames = 1
+        self._leaving: tuple[Playback, Progress] | None = None  # on screen until the next swap
+        self._kept: object = None
+
+    @property
+    def moving(self) -> bool:
+        return self._playback is not None and self._playback.moving
+
+    def load(self, wanted: Sequence[Sequence[ClipSpec]]) -> None:
+        """Hold these trials' pictures and no others. The next trial's wait while a video needs the machine."""
+        if (state := (wanted, self.moving)) != self._kept:
+            self._kept = state
+            self._loader.keep_only([*self._specs, *(spec for group in wanted for spec in group)])
+            for group in wanted[:1] if self.moving else wanted:
+                self._loader.prefetch(group)
+
+    def ready(self, specs: Sequence[ClipSpec]) -> bool:
+        return self._loader.ready(specs)
+
+    def first_frames(self, scene: Scene) -> list[Views]:
+        return [self._loader.first(picture.spec) for picture in scene.pictures]
+
+    def starts(self, scene: Scene) -> bool:
+        return scene.play is not None and scene.play.take != self._play.take
+
+    def frames(self, scene: Scene, due_s: float) -> list[Views]:
+        """The scene's pictures for the swap at `due_s`. They must be loaded."""
+        play, specs = scene.play, tuple(picture.spec for picture in scene.pictures)
+        if play is None or self.starts(scene):
+            self.stop()
+        if play is None:
+            return []
+        if self._playback is None:
+            self._playback = Playback(
+                self._loader,
+                specs,
+                self._refresh_hz,
+                loop=play.loop,
+                limit_s=play.length_s,
+                sound=True,
+                hurry=self._hurry,
+            )
+        elif specs != self._specs:
+            self._playback.switch(specs, play.keep_position)
+        if play.seek != self._play.seek:
+            self._playback.seek(play.seek[1])
+        if play.paused and not self._playback.paused:
+            self._playback.pause(due_s)
+        elif not play.paused:
+            self._playback.resume()
+        if specs != self._specs:
+            self._frames = max(self._loader.info(spec).frames for spec in specs)
+        self._play, self._specs = play, specs
+        return self._playback.frames(due_s)
+
+    def stop(self) -> None:
+        if self._playback:
+            self._leaving = self._leaving or (self._playback, self.progress())
+        self._playback, self._play, self._specs = None, Play(-1), ()
+
+    def forget(self) -> None:
+        """Drop everything, so that a file which failed is read afresh."""
+        self.stop()
+        self._kept = None
+        self._loader.keep_only([])
+
+    def presented(self, seen_s: float) -> list[Progress]:
+        """The accounts that this swap changed: of a take that it ended, and of the one on screen."""
+        accounts = []
+        if self._leaving:
+            playback, last = self._leaving
+            accounts.append(replace(last, elapsed_s=playback.finish(seen_s).duration_s))
+            self._leaving = None
+        if self._playback:
+            self._playback.presented(seen_s)
+            accounts.append(self.progress())
+        return accounts
+
+    def progress(self, due_s: float | None = None) -> Progress:
+        """With `due_s`, as it will stand by that swap."""
+        playback = self._playback
+        if playback is None:
+            return Progress()
+        counts = playback.counts
+        return Progress(
+            self._play.take,
+            playback.frame_number,
+            self._frames,
+            playback.position_s,
+            playback.duration_s or 0,
+            ended=due_s is not None and playback.ended(due_s),
+            shown=counts.shown,
+            late=counts.late,
+            dropped=counts.dropped,
+            elapsed_s=counts.duration_s,
+            specs=self._specs,
+        )
