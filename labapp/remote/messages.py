@@ -3,8 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
-from labapp.session.inputs import Confirm, Input, PlayPause, Select, Slide
-from labapp.session.scene import BallotView, Entry, Scene
+from labapp.session.ballot import allows
+from labapp.session.inputs import Answer, Confirm, Input, PlayPause, Select, Slide
+from labapp.session.scene import BallotView, Scene
 from labapp.session.words import translate
 
 Json = dict[str, Any]
@@ -30,7 +31,7 @@ def page_words(language: str) -> dict[str, str]:
 
 
 def _ballot(scene: Scene, seat: int) -> BallotView | None:
-    return scene.ballots[seat] if seat < len(scene.ballots) else None
+    return scene.ballots[seat] if scene.ballots and not scene.ballots[seat].absent else None
 
 
 def _may_go_on(scene: Scene) -> bool:
@@ -68,26 +69,17 @@ def to_input(reply: Json, scene: Scene, seat: int, run: str) -> Input | None:
     ballot, switcher = _ballot(scene, seat), scene.switcher
     if ballot is None or ballot.confirmed:
         return None
+    entries = ballot.entries
     match reply:
-        case {"action": "slide", "share": share} if scene.name == "continuous":
-            return Slide(float(share), **origin) if _is_number(share) and 0 <= share <= 1 else None
-        case {"action": "vote", "values": list(values)} if len(values) == len(ballot.entries):
-            if all(map(_fits, values, ballot.entries)):
-                return Confirm(tuple(float(v) if _is_number(v) else v for v in values), **origin)
+        case {"action": "vote", "values": list(values)} if len(values) == len(entries):
+            return Confirm(tuple(values), **origin) if all(map(allows, entries, values)) else None
+        # Each touch is passed on, so that a timed vote keeps what was set but not confirmed.
+        case {"action": "answer", "entry": int(index), "value": value} if 0 <= index < len(entries):
+            return Answer(index, value, **origin) if allows(entries[index], value) else None
+        case {"action": "slide", "share": int(share) | float(share)} if scene.name == "continuous":
+            return Slide(float(share), **origin) if 0 <= share <= 1 else None
         case {"action": "select", "position": position} if switcher and position in switcher.positions:
             return Select(position, **origin)
         case {"action": "play"} if switcher and switcher.video:
             return PlayPause(**origin)
     return None
-
-
-def _is_number(value: object) -> bool:
-    return type(value) in (int, float)
-
-
-def _fits(value: Any, entry: Entry) -> bool:
-    if value is None:
-        return True  # the session says whether a ballot is complete
-    if entry.scale.kind == "choice":
-        return any(value == option for option, _ in entry.options)
-    return _is_number(value) and entry.scale.holds(value)

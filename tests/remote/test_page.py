@@ -138,8 +138,8 @@ def test_the_switcher_keeps_the_scores_and_a_continuous_slider_streams(desk, tab
     tablet.touch('[data-position="B"]')
     tablet.touch(".switcher button:last-child")
     origin = {"serial": 1, "seat": 1, "device": "tablet"}
-    until(lambda: [i for i in desk.inputs if isinstance(i, Select | PlayPause)][1:])
-    assert desk.inputs[-2:] == [Select("B", **origin), PlayPause(**origin)]
+    until(lambda: PlayPause(**origin) in desk.inputs)
+    assert Select("B", **origin) in desk.inputs
     desk.ask(1, replace(a, enabled=False), b, switcher=Switcher(("R", "A", "B"), "B", video=True))
     until(lambda: tablet.count('[data-position="B"][aria-pressed="true"]'))
     tablet.touch(".track", 1, (0.7,))

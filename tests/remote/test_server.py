@@ -57,6 +57,8 @@ def test_a_seat_is_told_no_condition_and_no_other_vote():
         {"values": "4a"},
         *({"values": [grade, "a"]} for grade in (6, 0, 3.5, "4", True, [4], float("nan"), 10**400)),
         *({"values": [4, choice]} for choice in ("tie", 1, {})),
+        {"action": "answer", "entry": 2, "value": 4},
+        {"action": "answer", "entry": 1, "value": 4},
         {"action": "leave"},
         {"action": "continue"},
         {"action": "slide", "share": 0.5},

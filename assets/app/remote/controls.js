@@ -41,9 +41,6 @@ function grades({ scale }, set) {
 
 function options(entry, set) {
   const pairs = entry.options.map(([value, label]) => [value, button("", () => set(value), label)]);
-  // "The same" stands between the two pictures.
-  const tie = pairs.findIndex(([value]) => value === "tie");
-  if (tie >= 0 && pairs.length === 3) pairs.splice(1, 0, ...pairs.splice(tie, 1));
   return buttons(make("div", "row options"), pairs);
 }
 
@@ -64,6 +61,8 @@ function slider({ scale, text, position }, set) {
     follow(event);
   });
   track.addEventListener("pointermove", (event) => track.hasPointerCapture(event.pointerId) && follow(event));
+  // Or the browser takes a quick drag for a fling, and spends the next tap on stopping it.
+  track.addEventListener("touchstart", (event) => event.preventDefault(), { passive: false });
   track.addEventListener("keydown", (event) => {
     const step = { ArrowUp: 1, ArrowDown: -1, PageUp: 10, PageDown: -10, Home: -span, End: span }[event.key];
     if (step) move((current ?? scale.bottom + span / 2) + step);

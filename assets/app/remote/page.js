@@ -4,7 +4,7 @@ import { connect } from "./connection.js";
 import { button, make, questions } from "./controls.js";
 import { WORDS } from "./words.js";
 
-const SLIDE_MS = 40;
+const TELL_MS = 40;
 const [main, confirm, hint, status, subject, clock] = ["main", "confirm", "hint", "status", "subject", "clock"].map(
   (id) => document.getElementById(id),
 );
@@ -14,7 +14,7 @@ let online = false;
 let shut = null; // why this page has no seat
 let draft = null; // {key, values, vote, unheard}: `vote` has been sent, and is not yet confirmed
 let shown = { key: null };
-let slideTimer = null;
+let tellTimer = null;
 
 const send = connect(location.hash.slice(1), hear, (reason) => {
   online = false;
@@ -34,7 +34,7 @@ function hear(next) {
       [draft.vote, draft.unheard] = [null, true];
     }
     if (repeated && draft.vote) send(draft.vote);
-    if (repeated && ballot.streamed) slide();
+    else if (repeated) tell();
   } else if (!state.message) {
     draft = null;
   }
@@ -49,21 +49,24 @@ function act(action, fields) {
 
 function set(index, value) {
   draft.values[index] = value;
-  if (state.ballot.streamed && !slideTimer) {
-    slide();
-    slideTimer = setTimeout(() => {
-      slideTimer = null;
-      slide();
-    }, SLIDE_MS);
+  if (!tellTimer) {
+    tell();
+    tellTimer = setTimeout(() => {
+      tellTimer = null;
+      tell();
+    }, TELL_MS);
   }
   draw();
 }
 
-function slide() {
-  const scale = state.ballot?.streamed && state.ballot.entries[0]?.scale;
-  if (scale && draft.values[0] !== null) {
-    act("slide", { share: (draft.values[0] - scale.bottom) / (scale.top - scale.bottom) });
-  }
+// Passes on the answers that the session does not have yet.
+function tell() {
+  state.ballot?.entries.forEach(({ scale, enabled, value: known }, entry) => {
+    const value = draft.values[entry];
+    if (value === null || !enabled) return;
+    if (state.ballot.streamed) act("slide", { share: (value - scale.bottom) / (scale.top - scale.bottom) });
+    else if (value !== known) act("answer", { entry, value });
+  });
 }
 
 confirm.addEventListener("click", () => {
