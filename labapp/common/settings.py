@@ -15,6 +15,20 @@ from labapp.common.text import clean, parse_number, read_text
 MAX_SETTINGS_BYTES = 16 * 2**20
 
 
+def key_name(typed: str) -> str:
+    return re.sub(r"[ -]", "_", clean(typed).casefold())
+
+
+def typed_numbers(data: Any) -> Any:
+    """For a table of numbers under free keys: the same leniency as a model's own keys have."""
+    if not isinstance(data, Mapping):
+        return data
+    tidy = {key_name(str(key)): _tidy_value(key, value, [float]) for key, value in data.items()}
+    if len(tidy) < len(data):
+        raise ValueError("A key is given twice. Keep one.")
+    return tidy
+
+
 class Settings(BaseModel):
     """Base of every model that people type: frozen, strict about keys, lenient about spelling."""
 
@@ -27,7 +41,7 @@ class Settings(BaseModel):
             return data
         tidy: dict[str, Any] = {}
         for typed, value in data.items():
-            key = re.sub(r"[ -]", "_", clean(str(typed)).casefold())
+            key = key_name(str(typed))
             if key not in cls.model_fields:
                 key = typed
             elif key in tidy:
@@ -77,13 +91,17 @@ def read_toml(path: Path, notices: list[Problem] | None = None) -> tuple[dict[st
     return parse_toml(text, str(path)), text
 
 
-def parse_toml(text: str, where: str) -> dict[str, Any]:
+def without_windows_paths(text: str) -> str:
     # A Windows path in double quotes would be read as escapes: "tables\new.csv" holds a line feed.
-    text = re.sub(
+    return re.sub(
         r'''(?m)^(\s*\w+\s*=\s*)"([^"\n]*\\[^"\n]*\.(?:csv|tsv|txt|xlsx|toml|cube|ti3|png|exr))"''',
         lambda found: f'{found[1]}"{re.sub(r"(?<!^)[/]{2}", "/", found[2].replace(chr(92), "/"))}"',
         text,
     )
+
+
+def parse_toml(text: str, where: str) -> dict[str, Any]:
+    text = without_windows_paths(text)
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -143,6 +161,9 @@ def _explain(model: type[BaseModel], error: ErrorDetails, where: str, text: str)
             keys.append(str(part))
             owner, annotation = inner, inner.model_fields[str(part)].annotation
             inner = next(_models_in(annotation), None)
+        elif get_origin(annotation) is dict and inner is None:
+            keys.append(str(part))
+            annotation = None
     got = repr(error.get("input"))[:60]
     if error["type"] == "extra_forbidden":
         keys.append(str(error["loc"][-1]))

@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
 from itertools import islice
@@ -98,6 +98,15 @@ def column_key(heading: str) -> str:
 def guard_formula(text: str) -> str:
     """Keep a spreadsheet from running a CSV cell as a formula. Reading the file takes the guard off."""
     return f"'{text}" if _looks_like_formula(text.lstrip("'")) else text
+
+
+def write_csv(columns: Sequence[str], rows: Iterable[Mapping[str, str]]) -> str:
+    """A table for people to edit. The byte-order mark is what tells Excel that it is UTF-8."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(map(guard_formula, columns))
+    writer.writerows([guard_formula(row.get(name, "")) for name in columns] for row in rows)
+    return out.getvalue() if out.getvalue().isascii() else f"\ufeff{out.getvalue()}"
 
 
 def _looks_like_formula(text: str) -> bool:

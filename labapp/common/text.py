@@ -135,6 +135,15 @@ def resolve_path(base: Path, typed: str) -> Path:
     return found
 
 
+def portable_path(path: Path, base: Path) -> str:
+    """How a file in the folder `base` should name `path`: relatively, unless it is on another drive."""
+    try:
+        # The real folders, since `..` leads out of what a link points to.
+        return Path(os.path.relpath(path.parent.resolve() / path.name, base.resolve())).as_posix()
+    except ValueError:
+        return path.absolute().as_posix()
+
+
 def _only_match(folder: Path, name: str) -> Path:
     wanted = clean(name).casefold()
     try:

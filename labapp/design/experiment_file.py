@@ -5,11 +5,12 @@ from pydantic import Field
 from labapp.common.settings import Settings
 from labapp.design.scales import Question
 from labapp.design.sections import (
+    Name,
     PlanSettings,
     PlaybackSettings,
     ScreenSettings,
-    Seconds,
     SubjectSettings,
+    Timing,
     VotingSettings,
 )
 from labapp.design.task_settings import TaskSettings
@@ -19,7 +20,7 @@ FILE_NAME = "experiment.toml"
 
 
 class ExperimentFile(Settings):
-    name: str = Field(min_length=1)
+    name: Name = Field(min_length=1)
     protocol: str
     display: str
     stimuli: str
@@ -28,7 +29,7 @@ class ExperimentFile(Settings):
     language: str = "en"  # of labapp's own words on the subject's screens
     instructions: str | None = Field(None, max_length=10_000)
     media: MediaSettings = MediaSettings()
-    timing: dict[str, Seconds] = {}
+    timing: Timing = {}
     plan: PlanSettings = PlanSettings()
     screen: ScreenSettings = ScreenSettings()
     voting: VotingSettings = VotingSettings()

@@ -43,7 +43,11 @@ class Facts:
 
     @property
     def duration_s(self) -> float:
-        return self.frames / self.fps if self.fps else 0.0
+        return self.info.duration_s
+
+    @property
+    def info(self) -> ClipInfo:
+        return ClipInfo(self.width, self.height, self.frames, self.fps, self.views)
 
 
 def is_still(row: Stimulus) -> bool:
@@ -59,7 +63,7 @@ def probe_all(rows: Sequence[Stimulus]) -> dict[Stimulus, Facts]:
     return _survey(rows, ["probe"], lambda spec: _from_info(probe(spec)))
 
 
-def open_all(rows: Sequence[Stimulus], profile: DisplayProfile) -> dict[Stimulus, Facts]:
+def open_all(rows: Sequence[Stimulus]) -> dict[Stimulus, Facts]:
     """Decodes stills, which finds cut-off ones, and probes videos."""
 
     def examine(spec: ClipSpec) -> Facts:

@@ -1,21 +1,24 @@
 """Reads an experiment and all that it names, listing every problem at once."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from labapp.common.problems import InputError, Problem, collect, raise_errors, refusal, suggest
-from labapp.common.settings import parse_toml, read_toml, validate
+from labapp.common.settings import key_name, parse_toml, read_toml, validate
 from labapp.common.text import resolve_path
 from labapp.design.experiment import COMMON_TIMING, Experiment
 from labapp.design.experiment_file import FILE_NAME, ExperimentFile
 from labapp.design.pair_list import read_pair_list
 from labapp.design.plan_keys import plan_key_problems
 from labapp.design.protocol import Protocol, load_protocol
-from labapp.design.stimuli import read_stimuli
+from labapp.design.stimuli import Stimulus, read_stimuli
 from labapp.design.trial import REFERENCE
 from labapp.display.profile import load_profile
+
+_UNREAD = "\0"  # stands for a key that is missing or bad, and already reported
 
 
 def experiment_path(given: Path | str) -> Path:
@@ -37,28 +40,37 @@ def load_experiment(given: Path | str, notices: list[Problem] | None = None) -> 
     return experiment
 
 
-def read_experiment(path: Path, problems: list[Problem], text: str | None = None) -> Experiment | None:
-    """As much as can be read, so that checks can go on. `text` stands in for an unsaved file."""
-    file = protocol = display = stimuli = None
+def read_experiment(
+    path: Path, problems: list[Problem], text: str | None = None, stimuli: list[Stimulus] | None = None
+) -> Experiment | None:
+    """As much as can be read, so that checks can go on.
+
+    `text` stands in for an unsaved file. `stimuli` receives the table's rows, even if the rest fails.
+    """
+    file = protocol = display = None
+    stimuli = [] if stimuli is None else stimuli
     with collect(problems):
         data, text = read_toml(path, problems) if text is None else (parse_toml(text, str(path)), text)
         file = _read_file(data, path, text, problems)
     if file is None:
         return None
-    with collect(problems):
-        protocol = load_protocol(file.protocol, path.parent)
-    with collect(problems):
-        display = load_profile(file.display, path.parent)
-    with collect(problems):
-        table = resolve_path(path.parent, file.stimuli)
-        stimuli = read_stimuli(table, path.parent, file.media, file.encoding, problems)
-    if protocol is None or display is None or stimuli is None:
+    if file.protocol != _UNREAD:
+        with _under("protocol", problems):
+            protocol = load_protocol(file.protocol, path.parent)
+    if file.display != _UNREAD:
+        with _under("display", problems):
+            display = load_profile(file.display, path.parent, problems)
+    if file.stimuli != _UNREAD:
+        with _under("stimuli", problems):
+            table = resolve_path(path.parent, file.stimuli)
+            stimuli += read_stimuli(table, path.parent, file.media, file.encoding, problems)
+    if protocol is None or display is None or not stimuli:
         return None
     experiment = Experiment(
         path, _fit_to_protocol(file, protocol, path, problems), protocol, display, tuple(stimuli)
     )
     if experiment.plan.pair_list and protocol.trials == "pair":
-        with collect(problems):
+        with _under("plan.pair_list", problems):
             table = resolve_path(path.parent, experiment.plan.pair_list)
             listed = read_pair_list(table, stimuli, file.encoding, problems)
             experiment = replace(experiment, listed_pairs=tuple(listed))
@@ -68,29 +80,47 @@ def read_experiment(path: Path, problems: list[Problem], text: str | None = None
     return experiment
 
 
+@contextmanager
+def _under(key: str, problems: list[Problem]) -> Iterator[None]:
+    """Collect a named file's errors under the experiment's key that names it."""
+    try:
+        yield
+    except InputError as error:
+        problems.extend(replace(p, key=p.key if p.key == "encoding" else key) for p in error.problems)
+
+
 def _read_file(data: dict[str, Any], path: Path, text: str, problems: list[Problem]) -> ExperimentFile | None:
     try:
         return validate(ExperimentFile, data, str(path), text)
     except InputError as error:
         problems.extend(error.problems)
         for problem in error.problems:  # go on without the bad keys, to find what else is wrong
-            section, _, key = problem.key.partition(".")
-            holder = data.get(section)
-            holder.pop(key) if isinstance(holder, dict) and key in holder else data.pop(section, None)
+            _drop(data, problem.key.split("."))
+    given = set(map(key_name, data))
+    unread = {key: _UNREAD for key in ("name", "protocol", "display", "stimuli") if key not in given}
     with collect([]):
-        return validate(ExperimentFile, data, str(path))
+        return validate(ExperimentFile, data | unread, str(path))
     return None
+
+
+def _drop(data: dict[str, Any], keys: list[str]) -> None:
+    for typed in [typed for typed in data if key_name(typed) == key_name(keys[0])]:
+        if keys[1:] and isinstance(data[typed], dict):
+            _drop(data[typed], keys[1:])
+        else:
+            del data[typed]
 
 
 def _fit_to_protocol(
     file: ExperimentFile, protocol: Protocol, path: Path, problems: list[Problem]
 ) -> ExperimentFile:
     known = COMMON_TIMING | protocol.timing
-    timing = {key.strip().casefold(): length_s for key, length_s in file.timing.items()}
+    timing = dict(file.timing)
     for key in sorted(timing.keys() - known.keys()):
         problems.append(
             Problem(str(path), f"Unknown key 'timing.{key}'.", suggest(key, known), key=f"timing.{key}")
         )
+        del timing[key]
     screen = file.screen
     if "layout" in screen.model_fields_set and protocol.timeline.of(screen.layout) is None:
         cause = f"The protocol '{file.protocol}' has no {screen.layout} layout."

@@ -22,13 +22,25 @@ def order(units: Sequence[Unit], dice: Dice, after: str | None = None) -> list[i
 
 
 def _wished_order(units: Sequence[Unit], dice: Dice) -> list[int]:
-    """A shuffle in rounds, in which a stimulus keeps roughly its place from one round to the next."""
+    """A shuffle in rounds. From one to the next, a stimulus keeps to its third of its source's trials."""
     distinct = dice.shuffled(grouped(range(len(units)), lambda index: units[index].items).values())
     places = [0.0] * len(units)
-    for rank, showings in enumerate(distinct):
-        for turn, index in enumerate(showings):
-            within = (3 * rank / len(distinct) + dice.fraction()) / 4
-            places[index] = (turn + within) / len(showings)
+    for members in grouped(distinct, lambda showings: units[showings[0]].source).values():
+        third = max(1, len(members) // 3)
+        wishes = sorted(
+            ((turn + rank // third * third / len(members)) / len(showings), dice.fraction(), index)
+            for rank, showings in enumerate(members)
+            for turn, index in enumerate(showings)
+        )
+        rounds = len(wishes) // len(members)
+        start = dice.fraction()
+        # Shown once, a source may fall anywhere. Repeated, it must keep pace with the others.
+        spots = [
+            dice.fraction() if rounds == 1 else (at + (2 * start + dice.fraction()) / 3) / len(wishes)
+            for at in range(len(wishes))
+        ]
+        for (_, _, index), spot in zip(wishes, sorted(spots), strict=True):
+            places[index] = spot
     return sorted(range(len(units)), key=places.__getitem__)
 
 

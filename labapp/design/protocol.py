@@ -1,14 +1,14 @@
 """A test method: how trials are formed, what is shown when, and what is asked."""
 
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from labapp.common.resources import find_named
-from labapp.common.settings import Settings, load_model
+from labapp.common.settings import Settings, key_name, load_model
 from labapp.design.scales import Question
-from labapp.design.sections import Layout, PlanSettings, ScreenSettings, Seconds, VotingSettings
+from labapp.design.sections import Layout, PlanSettings, ScreenSettings, Timing, VotingSettings
 from labapp.design.task_settings import TaskSettings
 
 Formation = Literal["single", "reference-test", "pair", "group"]
@@ -16,7 +16,7 @@ TaskKind = Literal["timeline", "browse"]
 
 
 class Phase(Settings):
-    name: str  # also the key in [timing] that gives its length
+    name: Annotated[str, AfterValidator(key_name)]  # also the key in [timing] that gives its length
     show: tuple[Literal["a", "b"], ...] = ()  # left to right; nothing is a grey field
     caption: str = ""
     again: str | None = None  # the caption in later rounds, where it differs
@@ -52,7 +52,7 @@ class Protocol(Settings):
     reference_order: Literal["announced", "hidden"] = "announced"
     reference_trial: bool = False  # reference-test: the reference is also tested against itself
     timeline: Timelines
-    timing: dict[str, Seconds] = {}
+    timing: Timing = {}
     plan: PlanSettings = PlanSettings()
     screen: ScreenSettings = ScreenSettings()
     voting: VotingSettings = VotingSettings()

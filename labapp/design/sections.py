@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from labapp.common.settings import Settings
+from labapp.common.settings import Settings, typed_numbers
 from labapp.common.text import clean
 from labapp.design.trial import LETTERS
 
@@ -20,6 +20,7 @@ Name = Annotated[str, BeforeValidator(_as_name)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])]
 PairDesign = Literal["full", "anchor", "explicit", "neighbours", "square", "adaptive"]
 Seconds = Annotated[float, Field(ge=0, le=86_400)]
+Timing = Annotated[dict[str, Seconds], BeforeValidator(typed_numbers)]
 Layout = Literal["sequential", "side-by-side"]
 
 
@@ -58,25 +59,28 @@ class PlanSettings(Settings):
 
 
 class ScreenSettings(Settings):
-    background: float = Field(20, ge=0, le=10_000)  # cd/m²
-    layout: Layout = "sequential"
-    gap: int = Field(32, ge=0, le=4096)
-    gap_nits: float | None = Field(None, ge=0, le=10_000)  # the background's, unless given
-    text_nits: float | None = Field(None, ge=0, le=10_000)  # follows the background, unless given
-    distance_m: float | None = Field(None, gt=0, le=100)
-    ambient_lux: float | None = Field(None, ge=0)
+    background: float = Field(20, ge=0, le=10_000, description="The grey field and surround, in cd/m².")
+    layout: Layout = Field("sequential", description="Two pictures in turn, or beside each other.")
+    gap: int = Field(32, ge=0, le=4096, description="Pixels between two pictures.")
+    gap_nits: float | None = Field(None, ge=0, le=10_000, description="The gap; else as the background.")
+    text_nits: float | None = Field(
+        None, ge=0, le=10_000, description="Text; else it follows the background."
+    )
+    distance_m: float | None = Field(None, gt=0, le=100, description="From the eyes to the screen.")
+    ambient_lux: float | None = Field(None, ge=0, description="The room's light, for the report.")
 
 
 class VotingSettings(Settings):
-    # after: on grey. during: from the last stimulus on. hold: the last stimulus stays, or loops, until the vote.
-    when: Literal["after", "during", "hold"] = "after"
+    when: Literal["after", "during", "hold"] = Field(
+        "after", description="Vote on grey, from the last stimulus on, or while that one stays or loops."
+    )
 
 
 class PlaybackSettings(Settings):
-    memory_mb: int = Field(2048, ge=64, le=2**20)
-    keep_position: bool = False  # switching between versions goes on from the same frame
-    on_drop: Literal["flag", "repeat"] = "flag"
-    max_repeats: int = Field(2, ge=1, le=10)
+    memory_mb: int = Field(2048, ge=64, le=2**20, description="For decoded pictures; longer clips stream.")
+    keep_position: bool = Field(False, description="Switching between versions goes on from the same frame.")
+    on_drop: Literal["flag", "repeat"] = Field("flag", description="What to do if a trial drops frames.")
+    max_repeats: int = Field(2, ge=1, le=10, description="How often such a trial is shown again.")
 
 
 class SubjectField(Settings):
