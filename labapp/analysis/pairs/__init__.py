@@ -1,0 +1,1 @@
+"""Votes between two pictures: scaling, intervals and tests."""

@@ -1,0 +1,1 @@
+"""Votes on a scale: means, screening, the subject model and tests."""

@@ -1,0 +1,178 @@
+"""Brings any table of votes to one shape, and names the rows that cannot be votes."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from labapp.analysis.stimuli import REFERENCE, describe_stimuli
+from labapp.analysis.study import Options, Setup, Study, question_of
+from labapp.analysis.wording import counted, listed
+from labapp.common.problems import InputError, Problem, refusal, suggest
+from labapp.common.text import clean, parse_number
+
+MAX_VOTES = 2_000_000
+MAX_SCORE = 1e9
+
+LINE = "_line"  # where a reader found the row
+DEFAULT_QUESTION = "quality"
+MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "."})
+CONDITIONS = ("condition", "condition_a", "condition_b")
+_NAMES = ("subject", "source", "source_a", "source_b", *CONDITIONS, "question", "position", "role", "choice")
+_CHOICES = {
+    **dict.fromkeys(("a", "left", "first"), "a"),
+    **dict.fromkeys(("b", "right", "second"), "b"),
+    **dict.fromkeys(("tie", "same", "equal"), "tie"),
+    **dict.fromkeys(MISSING - {"none"}, ""),
+}
+
+
+def map_distinct(column: pd.Series, function: Callable[[str], object], dtype: type = object) -> pd.Series:
+    """`function` of each cell's text, called once for each distinct value."""
+    codes, values = pd.factorize(column)
+    results = np.array([*(function(_text(value)) for value in values), function("")], dtype=dtype)
+    return pd.Series(results[codes], column.index, dtype=dtype)
+
+
+def numbers(column: pd.Series) -> pd.Series:
+    """A column as floats, NaN where a cell is not a number."""
+    if pd.api.types.is_numeric_dtype(column):
+        return column.astype(float)
+    return map_distinct(column, parse_number, float)
+
+
+def _text(value: object) -> str:
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else clean(str(value))
+
+
+def tidy(study: Study, options: Options, notices: list[Problem]) -> Study:
+    """The test votes, with every name as text and `score` a float, and their stimuli in the set-up."""
+    given, setup = study.votes, study.setup
+    _require_columns(given, setup)
+    votes = given.reset_index(drop=True)
+    if LINE not in votes:
+        votes[LINE] = -1 - votes.index  # negative: a row of a DataFrame, not a line of a file
+    for name in _NAMES:
+        blank = pd.Series("", votes.index, dtype=object)
+        votes[name] = map_distinct(votes[name], str) if name in votes else blank
+    role = map_distinct(votes["role"], str.casefold)
+    unknown = ~role.isin(("", "test", "training", "dummy"))
+    refuse_rows(votes, unknown, setup, "The role '{role}' is not known.", "Use test, training or dummy.")
+    votes = votes[role.isin(("", "test"))].copy()
+    votes["question"] = map_distinct(votes["question"], lambda name: name or DEFAULT_QUESTION)
+    for side in ("source_a", "source_b"):
+        votes[side] = votes[side].mask(is_pair(votes) & (votes[side].to_numpy() == ""), votes["source"])
+    _require_names(votes, setup)
+    _name_reference(votes, options)
+    _read_answers(votes, setup)
+    _check_ranges(votes, setup, options, notices)
+    _warn_of_near_twins(votes, setup, notices)
+    return Study(votes, replace(setup, stimuli=describe_stimuli(votes, setup.stimuli, options.reference)))
+
+
+def is_pair(votes: pd.DataFrame) -> pd.Series:
+    return pd.Series(votes["condition_a"].to_numpy() != "", votes.index)
+
+
+def _where(row: pd.Series, setup: Setup) -> str:
+    line = int(row[LINE])
+    return ", ".join(filter(None, [setup.origin, f"line {line}" if line > 0 else f"row {-line}"]))
+
+
+def refuse_rows(votes: pd.DataFrame, bad: pd.Series, setup: Setup, cause: str, remedy: str) -> None:
+    """Refuse the first few bad rows. `cause` may name their cells in braces."""
+    if bad.any():
+        rows = [row for _, row in votes[bad].head(5).iterrows()]
+        problems = [Problem(_where(row, setup), cause.format_map(row), remedy) for row in rows]
+        if (more := int(bad.sum()) - len(rows)) > 0:
+            problems.append(Problem("", f"The same holds for {counted(more, 'more vote')}."))
+        raise InputError(*problems)
+
+
+def _require_columns(votes: pd.DataFrame, setup: Setup) -> None:
+    if len(votes) > MAX_VOTES:
+        raise refusal(setup.origin, f"There are more than {MAX_VOTES:,} votes, the limit.", "Split them.")
+    named = "condition" in votes or {"condition_a", "condition_b"} <= set(votes)
+    if len(votes) and not (named and "subject" in votes and ("score" in votes or "choice" in votes)):
+        raise refusal(
+            setup.origin,
+            f"The columns {listed(votes.columns, 12)} are not those of votes.",
+            "Ratings need subject, source, condition and score; pairs need subject, source, condition_a, "
+            "condition_b and choice.",
+        )
+
+
+def _require_names(votes: pd.DataFrame, setup: Setup) -> None:
+    blank = {name: pd.Series(votes[name].to_numpy() == "", votes.index) for name in _NAMES}
+    refuse_rows(votes, blank["subject"], setup, "The subject is blank.", "Fill it in.")
+    one_sided = blank["condition_a"] != blank["condition_b"]
+    refuse_rows(votes, one_sided, setup, "The pair names only one condition.", "Fill in the other.")
+    unnamed = blank["condition"] & blank["condition_a"]
+    refuse_rows(votes, unnamed, setup, "The condition is blank.", "Fill it in.")
+    sourceless = blank["source"] & (blank["source_a"] | blank["source_b"])
+    if sourceless.all():
+        votes[["source", "source_a", "source_b"]] = "all"
+    else:
+        refuse_rows(votes, sourceless, setup, "The source is blank.", "Fill it in.")
+
+
+def _name_reference(votes: pd.DataFrame, options: Options) -> None:
+    known = {name for column in CONDITIONS for name in votes[column].unique()} - {""}
+    if options.reference is not None and options.reference not in known:
+        cause = f"No condition is named '{options.reference}'."
+        raise refusal("reference", cause, suggest(options.reference, known), "reference")
+    aliases = {name for name in known if name.casefold() in (REFERENCE, "reference")} | {options.reference}
+    for column in CONDITIONS:
+        votes[column] = map_distinct(votes[column], lambda name: REFERENCE if name in aliases else name)
+
+
+def _read_answers(votes: pd.DataFrame, setup: Setup) -> None:
+    if "score" not in votes:
+        votes["score"] = np.nan
+    score = numbers(votes["score"])
+    unread = votes["score"][~(score.abs() <= MAX_SCORE)]
+    words = map_distinct(unread, lambda text: text.casefold() not in MISSING, bool)
+    refuse_rows(
+        votes,
+        words.reindex(votes.index, fill_value=False),
+        setup,
+        "The score '{score}' of subject {subject} is not a number, or is absurdly large.",
+        "Correct it, or leave the cell blank for a missing vote.",
+    )
+    choice = map_distinct(votes["choice"], lambda text: _CHOICES.get(text.casefold(), "?"))
+    bad = is_pair(votes) & (choice == "?")
+    refuse_rows(votes, bad, setup, "The choice '{choice}' is not known.", "Use a, b or tie.")
+    graded = is_pair(votes) & score.notna() & (choice.to_numpy() == "")
+    choice[graded] = np.array(["a", "tie", "b"], object)[np.sign(score[graded]).astype(int) + 1]
+    votes["score"], votes["choice"] = score, choice.where(choice != "?", votes["choice"])
+
+
+def _check_ranges(votes: pd.DataFrame, setup: Setup, options: Options, notices: list[Problem]) -> None:
+    for name, own in votes[votes["score"].notna()].groupby("question", sort=False):
+        question, score = question_of(name, setup, options), own["score"]
+        if question.low is not None and question.high is not None:
+            # A graded pair's sign tells the side, so a scale of magnitudes reaches as far below 0.
+            low = np.where(is_pair(own), min(question.low, -question.high), question.low)
+            cause = "The score {score:g} of subject {subject} is off the scale"
+            cause += f" of {question.low:g} to {question.high:g}."
+            off = (score < low) | (score > question.high)
+            refuse_rows(own, off, setup, cause, "Correct it, or the scale's range.")
+            continue
+        bottom, top = score.quantile([0.05, 0.95], interpolation="nearest")
+        far = (score < bottom - 2 * (top - bottom)) | (score > top + 2 * (top - bottom))
+        if top > bottom and far.any():
+            row = own.loc[(score - score.median()).abs().idxmax()]
+            cause = f"The score {row['score']:g} of subject {row['subject']} lies far from the rest."
+            remedy = "It was counted. State the scale's range to have scores off it refused."
+            notices.append(Problem(_where(row, setup), cause, remedy, "warning"))
+
+
+def _warn_of_near_twins(votes: pd.DataFrame, setup: Setup, notices: list[Problem]) -> None:
+    for noun, columns in (("subject", ["subject"]), ("source", ["source"]), ("condition", CONDITIONS)):
+        spellings: dict[str, set[str]] = {}
+        for name in {name for column in columns for name in votes[column].unique()}:
+            spellings.setdefault(name.casefold(), set()).add(name)
+        if twins := sorted(sorted(names) for names in spellings.values() if len(names) > 1):
+            cause = f"The {noun}s {listed(twins[0])} differ only in letter case, and were kept apart."
+            notices.append(Problem(setup.origin, cause, "Spell them alike if they are one.", "warning"))
