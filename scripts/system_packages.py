@@ -37,7 +37,8 @@ QT = [
     "libxcb-xkb1",
     "libxkbcommon-x11-0",
 ]
-TO_RUN = [*OPENGL, *X11, *QT]
+SOUND = ["libopenal1"]
+TO_RUN = [*OPENGL, *X11, *QT, *SOUND]
 VIRTUAL_SCREEN = ["xvfb"]
 TO_TEST = [
     *VIRTUAL_SCREEN,

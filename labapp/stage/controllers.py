@@ -89,8 +89,9 @@ class _Box(_Unit):
         self._touched = False
         for axis in axes:
             axis.push_handlers(on_change=partial(self._on_axis, axis))
+        first: list[Action] = [Confirm, partial(Move, "next")]
         for number, button in enumerate(buttons):
-            action = [Confirm, partial(Move, "next")][number] if number < 2 else partial(Pick, number - 2)
+            action = first[number] if number < len(first) else partial(Pick, number - len(first))
             button.push_handlers(on_press=partial(self._on_button, action))
 
     def _on_button(self, action: Action) -> None:
@@ -178,8 +179,9 @@ class Controllers:
 def _pump() -> None:
     import pyglet.app
 
+    loop: Any = pyglet.app.platform_event_loop
     for _ in range(32):  # a step may serve one device alone, and on macOS it is true when idle
-        if bool(pyglet.app.platform_event_loop.step(0)) == (sys.platform == "darwin"):
+        if bool(loop.step(0)) == (sys.platform == "darwin"):
             return
 
 

@@ -3,8 +3,9 @@
 import queue
 
 from labapp.remote.server import TabletServer
-from labapp.session.opening import Opening, record_for_run
+from labapp.session.opening import Opening
 from labapp.session.seats import assign_seats
+from labapp.store.record import Record, results_path
 from labapp.store.votes import read_votes
 from tests.support.browser import Tablet, chromium, until
 from tests.support.experiments import experiment
@@ -15,7 +16,7 @@ def test_each_tablets_vote_is_stored_against_the_stimulus_that_was_shown(tmp_pat
     loaded = experiment(tmp_path, conditions=("c1",), plan={"dummies": 0}, timing=timing)
     seats, inputs, now_s, expected = assign_seats(["001", "1"], ["tablet"]), queue.Queue(), 0.0, set()
     server = TabletServer(seats, inputs.put, network=False, port=0, language="en", state_key=tmp_path)
-    with server, chromium() as browser, record_for_run(loaded, False, False) as record:
+    with server, chromium() as browser, Record.open(results_path(tmp_path), write=True) as record:
         session = Opening(record, loaded, seats).start(lambda *_, **__: None, {})
 
         def turn():
