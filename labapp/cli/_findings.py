@@ -87,10 +87,10 @@ def _subject_advice(experiment: Experiment, difference: float | None) -> Iterato
         step = (scale.top - scale.bottom) / 8 if difference is None else difference
         sd = power.typical_sd(scale.bottom, scale.top)
         needed = power.subjects_for_ratings(step, sd)
-        task = f"a difference of {step:g} between two stimuli whose votes spread by {sd:g}"
+        task = f"a difference of {step:g} between stimuli whose votes spread by {sd:g}"
     cause = (
-        f"{counted(finished, 'subject')} finished so far. BT.500 asks for {MIN_SUBJECTS} at least, and 24 is "
-        f"usual. Detecting {task} takes {needed} subjects (power 80%, level 5%)."
+        f"{counted(finished, 'subject')} finished so far. BT.500 asks for {MIN_SUBJECTS} at least, and 24 "
+        f"is usual. Detecting {task} takes {needed} subjects (power 80%, level 5%)."
     )
     yield Problem(
         str(experiment.path),

@@ -7,7 +7,7 @@ from typing import Any
 
 import tomlkit
 
-from labapp.common.problems import refusal
+from labapp.common.problems import collect, refusal
 from labapp.common.resources import builtin_names, find_named
 from labapp.common.settings import validate
 from labapp.common.tables import write_csv
@@ -16,27 +16,41 @@ from labapp.design.experiment_file import FILE_NAME, ExperimentFile
 from labapp.design.guess import GuessedRow
 from labapp.design.protocol import Protocol, load_protocol
 from labapp.display.profile import load_profile
+from labapp.media.clip import read_frame
+from labapp.media.spec import clip_spec
 
 TABLE_NAME = "stimuli.csv"
 _COMMENT_COLUMN = 28
+_SAMPLED_FILES = 4
 
 _Hints = dict[str, tuple[Any, str]]
 """Keys worth knowing of, each with an example of its value and a comment."""
 
 
+def row_cells(row: GuessedRow, folder: Path) -> dict[str, str]:
+    """A row of the table of an experiment in `folder`."""
+    return {
+        "source": row.source,
+        "condition": row.condition,
+        "file": portable_path(row.file, folder),
+        "file_right": portable_path(row.file_right, folder) if row.file_right else "",
+        "role": "training" if row.training else "test",
+        **row.columns,
+    }
+
+
+def suited_display(rows: Sequence[GuessedRow]) -> str:
+    """`sdr` if some files from across the table are all 8-bit SDR, and else `hdr10`, which clips nothing."""
+    for row in rows[:: max(1, len(rows) // _SAMPLED_FILES)]:
+        with collect([]):
+            coding = read_frame(clip_spec(row.file.parent, str(row.file)))[0].coding
+            if (coding.transfer, coding.bits) != ("sdr", 8):
+                return "hdr10"
+    return "sdr"
+
+
 def stimuli_csv(rows: Sequence[GuessedRow], folder: Path) -> str:
-    """The table for an experiment in `folder`."""
-    cells = [
-        {
-            "source": row.source,
-            "condition": row.condition,
-            "file": portable_path(row.file, folder),
-            "file_right": portable_path(row.file_right, folder) if row.file_right else "",
-            "role": "training" if row.training else "test",
-            **row.columns,
-        }
-        for row in rows
-    ]
+    cells = [row_cells(row, folder) for row in rows]
     columns = dict.fromkeys(name for row in cells for name in row)
     return write_csv([name for name in columns if any(row.get(name) for row in cells)], cells)
 
@@ -49,7 +63,7 @@ def create_experiment(
     name: str | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> Path:
-    """`settings` holds further keys, by section. Paths to a protocol or a profile are from the working folder."""
+    """`settings` holds further keys, by section. A protocol or profile is sought from the working folder."""
     folder = folder.absolute()
     refuse_to_overwrite(folder)
     text = experiment_text(

@@ -87,12 +87,6 @@ def guess_entries(entries: Sequence[Entry], folder: Path) -> Guess:
 def _words(entry: Entry, folder: Path) -> Words:
     inside = entry.path.is_relative_to(folder)
     parts = [*(entry.path.parent.relative_to(folder).parts if inside else ()), entry.name]
-    if (
-        entry.kind == "sequence"
-        and parts[1:]
-        and entry.name.casefold().strip("_-. ") in ("", "f", "frame", "img", "image")
-    ):
-        parts.pop()  # its folder is its name
     return name_parts.split_words(parts)
 
 
@@ -126,12 +120,9 @@ def _join_views(named: list[_Named]) -> list[_Named]:
 
 
 def _rows(named: list[_Named], training: bool, lone_source: str) -> list[GuessedRow]:
-    def kind(word: name_parts.Word) -> str:
-        return next((name for name, form in name_parts.FORMAT_WORDS.items() if form.fullmatch(word.key)), "")
-
     marks = name_parts.TRAINING_WORD
     plain = [
-        tuple(w for w in one.words if not kind(w) and not (training and marks.fullmatch(w.key)))
+        tuple(w for w in one.words if not w.format and not (training and marks.fullmatch(w.key)))
         for one in named
     ]
     blank = name_parts.split_words([lone_source])
@@ -141,10 +132,10 @@ def _rows(named: list[_Named], training: bool, lone_source: str) -> list[Guessed
     idle = set.intersection(*folders) if folders else set()
     # A format belongs to the condition only where it varies within a source, as in a test of sizes.
     formats = {
-        (keys(source), kind(word), word.key)
+        (keys(source), word.format, word.key)
         for one, (source, _) in zip(named, splits, strict=True)
         for word in one.words
-        if kind(word)
+        if word.format
     }
     varying = {name for (_, name), count in Counter(found[:2] for found in formats).items() if count > 1}
     bare = Counter(keys(source) for source, condition in splits if not condition)
@@ -154,7 +145,7 @@ def _rows(named: list[_Named], training: bool, lone_source: str) -> list[Guessed
         telling = [word for word in condition if not (word.level and word.key in idle)] or [*condition]
         marked = any(name_parts.REFERENCE_WORD.fullmatch(key) for key in keys(one.words))
         if condition or (bare[keys(source)] > 1 and not marked):
-            telling += [word for word in one.words if kind(word) in varying]
+            telling += [word for word in one.words if word.format in varying]
         names = joined(source) or lone_source, joined(telling) or REFERENCE
         source_name, name = (spellings.setdefault(text.casefold(), text) for text in names)
         rows.append(

@@ -11,6 +11,7 @@ class Word(NamedTuple):
     text: str
     before: str  # the separator in front of it
     level: int  # 0 in the file's own name, 1 in its folder's, and so on
+    format: str = ""  # the kind of format that it states, as 1080p does
 
     @property
     def key(self) -> str:
@@ -25,7 +26,7 @@ REFERENCE_WORD = re.compile(
 TRAINING_WORD = re.compile(r"training|practice")
 VIEW_WORD = re.compile(r"(cam|camera|view)(\d+)", re.IGNORECASE)
 EYES = {"l": "r", "left": "right"}
-FORMAT_WORDS = {
+_FORMATS = {
     "size": re.compile(r"\d{2,5}x\d{2,5}(p\d*)?|(480|540|720|1080|1440|2160|4320)[pi]\d*"),
     "rate": re.compile(r"\d+(\.\d+)?(fps|hz)"),
     "depth": re.compile(r"(8|10|12|16)(b|bits?)"),
@@ -51,10 +52,16 @@ def split_words(parts: Sequence[str]) -> Words:
     """`parts` are the folders, outermost first, and then the file's name without its type."""
     words = []
     for at, part in enumerate(map(clean, parts)):
-        found = _WORD.findall(part) or [("", part)]
+        found = _WORD.findall(part) or [("", part or "_")]
         level = len(parts) - 1 - at
-        words += [Word(text, mark if n else "_", level) for n, (mark, text) in enumerate(found)]
+        for n, (mark, text) in enumerate(found):
+            named = n == level == 0 and not text[0].isdigit()  # Rec709.exr is a picture's name
+            words.append(Word(text, mark if n else "_", level, "" if named else _format(text.casefold())))
     return tuple(words)
+
+
+def _format(key: str) -> str:
+    return next((kind for kind, form in _FORMATS.items() if form.fullmatch(key)), "")
 
 
 def joined(words: Iterable[Word]) -> str:
@@ -75,7 +82,8 @@ def sounds_like_condition(names: Sequence[str]) -> bool:
 def condition_columns(condition: str) -> dict[str, str]:
     """The codec and the numbers in a condition's name, as columns to plot against."""
     names = keys(split_words([condition]))
-    columns = {"codec": name for name in names if _CODEC.fullmatch(name)}
+    codecs = [name for name in names if _CODEC.fullmatch(name)]
+    columns = {"codec": codecs[0]} if codecs else {}
     text = " ".join(name for name in names if not _CODEC.fullmatch(name))
     for number, unit in _MEASURED.findall(text):
         column, factor = _UNITS[unit[0]]

@@ -1,8 +1,8 @@
 """Which words of each file's name are its source, and which its condition."""
 
-import os
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import takewhile
 
 from labapp.design.name_parts import REFERENCE_WORD, Word, Words, keys, sounds_like_condition
 from labapp.design.unit import grouped
@@ -18,23 +18,30 @@ def split_names(names: Sequence[Words]) -> list[Split]:
     names = [_without_echoes(name) for name in names]
     found: dict[int, Split] = {}
     marks = _reference_marks(names)
-    stems = {keys(name[:end]) for name in names for end in range(1, len(name))}
     for at, name in enumerate(names):
-        rest = tuple(word for word in name if word.key not in marks)
-        if len(rest) < len(name) or keys(name) in stems:
+        if len(rest := tuple(word for word in name if word.key not in marks)) < len(name):
             found[at] = (rest, ())
-    # forest_hevc beside forest_hevc_fast is no reference, if forest is one.
     sources = {keys(source) for source, _ in found.values()}
-    for at, (source, _) in list(found.items()):
-        if source == names[at] and any(keys(source[:end]) in sources for end in range(1, len(source))):
-            del found[at]
-    sources = {keys(source) for source, _ in found.values()}
+    _add_bare_sources({keys(name) for at, name in enumerate(names) if at not in found}, sources)
     for at, name in enumerate(names):
         if at not in found and (split := _by_known_source(name, sources)):
             found[at] = split
     others = [at for at in range(len(names)) if at not in found]
     found |= zip(others, _by_grid([names[at] for at in others]), strict=True)
     return [found[at] for at in range(len(names))]
+
+
+def _add_bare_sources(names: set[tuple[str, ...]], sources: set[tuple[str, ...]]) -> None:
+    """A name that others go on from, as forest_qp22 does from forest, is a reference."""
+    stems = grouped(
+        ((name[:end], name[end:]) for name in names for end in range(1, len(name))), lambda p: p[0]
+    )
+    for name in sorted(names & stems.keys(), key=len):
+        shorter = [name[:end] for end in range(1, len(name)) if name[:end] in sources]
+        # forest_night is a source beside forest only if it comes in the same conditions.
+        alike = all(any(other + ending in names for _, ending in stems[name]) for other in shorter)
+        if alike and not sounds_like_condition(name[1:]):
+            sources.add(name)
 
 
 def _without_echoes(name: Words) -> Words:
@@ -55,19 +62,19 @@ def _reference_marks(names: Sequence[Words]) -> set[str]:
 
 def _by_known_source(name: Words, sources: set[tuple[str, ...]]) -> Split | None:
     own = keys(name)
+    if own in sources:
+        return name, ()
     for length in range(len(name) - 1, 0, -1):
         for start in range(len(name) - length + 1):
             if own[start : start + length] in sources:
                 return name[start : start + length], name[:start] + name[start + length :]
-    if sources == {()}:  # a lone ref.exr: the folder holds one source
-        return (), name
-    return (name, ()) if own in sources else None
+    return ((), name) if sources == {()} else None  # a lone ref.exr: the folder holds one source
 
 
 def _by_grid(names: list[Words]) -> list[Split]:
     if not names:
         return []
-    shared = len(os.path.commonprefix([keys(name) for name in names]))  # type: ignore[type-var]
+    shared = len(list(takewhile(lambda words: len(set(words)) == 1, zip(*map(keys, names), strict=False))))
     cuts = [list(map(cut, names)) for cut in _cuts(names, shared)]
     cuts += [[(condition, source) for source, condition in splits] for splits in cuts]
     best = max(cuts, key=_merit)
@@ -126,6 +133,8 @@ def _merit(splits: list[Split]) -> tuple[float, ...]:
 
     sense = share(conditions, sounds_like_condition) - share(sources, sounds_like_condition)
     plausible = sense >= 0 and (fullness > 0.5 or (sense == 1 and len(cells) > len(sources)))
-    numbers = share(conditions, numbered) - share(sources, numbered)
+    # Names in front of numbers are sources, and so are real words behind them.
+    wordy = all(len("".join(source)) > 2 for source in sources)
+    numbers = share(conditions, numbered) - share(sources, numbered) if wordy else 0
     in_front = splits[0][0][0].level >= splits[0][1][0].level if splits[0][1] else True
-    return (plausible, round(sense), fullness, numbers > 0, numbers >= 0 and in_front)
+    return (plausible, round(sense), fullness, numbers > 0, in_front)

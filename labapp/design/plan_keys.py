@@ -11,7 +11,7 @@ from labapp.design.stimuli import condition_name
 
 def plan_key_problems(experiment: Experiment) -> Iterator[Problem]:
     plan, where = experiment.plan, str(experiment.path)
-    idle = _idle_keys(experiment)
+    idle = idle_keys(experiment)
     for key, needed in idle.items():
         if key in experiment.file.plan.model_fields_set and getattr(plan, key) != getattr(
             PlanSettings(), key
@@ -44,7 +44,7 @@ def plan_key_problems(experiment: Experiment) -> Iterator[Problem]:
         )
 
 
-def _idle_keys(experiment: Experiment) -> dict[str, str]:
+def idle_keys(experiment: Experiment) -> dict[str, str]:
     """The keys that this design ignores, each with what it needs."""
     protocol, design = experiment.protocol, experiment.plan.pairs
     pairs = protocol.trials == "pair"
