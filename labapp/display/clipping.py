@@ -49,7 +49,8 @@ def _masks(light: Floats, profile: DisplayProfile) -> tuple[Mask, Mask]:
     outside = -max_rgb(-colour) < floor
     if profile.tone_map:
         return max_rgb(clean) > profile.ceiling_nits * (1 + _SLACK), outside
-    above = max_rgb(panel_light(clean, profile) / steps.high.astype(np.float32)) > 1 + _SLACK
+    shares: Floats = np.divide(panel_light(clean, profile), steps.high, dtype=np.float32)
+    above = max_rgb(shares) > 1 + _SLACK
     if profile.signal == "hlg":
         above |= max_rgb(from_nits(signal_light(clean, profile), profile)) > 1.001
     if profile.signal == "sim2-dvi-plus":

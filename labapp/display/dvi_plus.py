@@ -106,7 +106,7 @@ class DviPlusSolver:
         across = np.repeat(across, 3, axis=1).reshape(len(across), -1, 3)
         for top in range(0, len(frame), 2 * MAP_STEP_PX):
             band = signal_light(frame[top : top + 2 * MAP_STEP_PX], self.profile)
-            values = band / _stretched(across[top // MAP_STEP_PX :][:3], len(band))
+            values: Floats = band / _stretched(across[top // MAP_STEP_PX :][:3], len(band))
             values -= leakage / (1 - leakage)
             # The floor keeps the power off its slow path for 0, and is far below the first code.
             np.power(np.clip(values, 1e-20, 1, out=values), powers, out=values)

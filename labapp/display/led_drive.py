@@ -1,4 +1,4 @@
-"""Chooses LED codes: the least light that reaches every pixel, or the best that the power allows."""
+"""Chooses LED codes: the least light that reaches the picture, or the best that the power allows."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,13 +9,14 @@ from labapp.display.sections import DualModulation
 
 PEAK_CELL_PX = 8
 
-_ROUNDS = 24
-_STEEPNESS = 8  # how sharply a place calls for light as the backlight falls towards what it needs
-_SPILL_COST = 0.02  # of light that is not needed, against light that is lacking
-_STEP = 0.2
-_TOP_UPS = 3
+# Tuned by benchmarks/dvi_plus.py. Spare backlight is not free: it leaks, and it coarsens the LCD's steps.
+_ROUNDS, _STEP, _MOMENTUM = 26, 0.08, 0.9
+_STEEPNESS = 16  # how sharply a place calls for light as the backlight falls towards what it needs
+_LOUDEST_CALL = 100
+_SPILL_COST = 0.08  # of light that is not needed, against light that is lacking
 _DIM_NITS = 1.0  # below this, the eye's steps stop shrinking with luminance
-_HOLD_BAND = (0.85, 1.25)  # an LED keeps its last code while that is within this of its best one
+_GLINT_SHARE = 0.8  # of its light, that even a highlight within one cell is topped up to
+_HOLD_BAND = (0.9, 1.25)  # an LED keeps its last code while that is within this of its best one
 
 
 def block_maxima(plane: Floats, side: int) -> Floats:
@@ -30,7 +31,7 @@ def block_maxima(plane: Floats, side: int) -> Floats:
 
 def _at_corners(cells: Floats) -> Floats:
     """For each corner of the cells, the greatest of those that meet there."""
-    padded = np.pad(cells, 1)
+    padded = np.pad(cells, 1, "edge")
     rows = np.maximum(padded[:-1], padded[1:])
     return np.maximum(rows[:, :-1], rows[:, 1:])
 
@@ -41,16 +42,16 @@ class LedDriver:
         self._coarse = LightField(panel, resolution, 2 * PEAK_CELL_PX)
         self._fine = LightField(panel, resolution, PEAK_CELL_PX)
         self._count = panel.led_count
-        self._full = np.maximum(self._coarse.shine(np.full(self._count, 255)), 1e-3)
-        self._fine_full = self._fine.shine(np.full(self._count, 255))
-        self._reach = max(1, round(panel.led_spacing_mm / panel.pixel_pitch_mm / PEAK_CELL_PX))
+        self._coarse_full = np.maximum(self._coarse.shine(np.full(self._count, 255)), 1e-3)
+        self._fine_full = np.maximum(self._fine.shine(np.full(self._count, 255)), 1e-3)
+        self._coarse_total = np.maximum(self._coarse.gather(np.ones_like(self._coarse_full)), 1e-9)
         # One code on every LED is already bright, so dim scenes light only some, evenly scattered.
-        # The pattern is fixed, so that it cannot shimmer.
+        # The pattern (the R2 sequence) is fixed, so that it cannot shimmer.
         rows, columns = self._fine.nearest
-        self._dither = (
-            np.unique(rows, return_inverse=True)[1] * 0.7548777 + _rank_in_row(rows) * 0.5698403
-        ) % 1
-        offsets = np.arange(-self._reach, self._reach + 1)
+        in_row = np.arange(self._count) - np.searchsorted(rows, rows)
+        self._dither = (np.unique(rows, return_inverse=True)[1] * 0.7548777 + in_row * 0.5698403) % 1
+        reach = max(1, round(panel.led_spacing_mm / panel.pixel_pitch_mm / PEAK_CELL_PX / 2))
+        offsets = np.unique(np.linspace(-reach, reach, 9).round().astype(int))
         near_rows = np.clip(rows + offsets[:, None, None], 0, self._fine.shape[0] - 1)
         near_columns = np.clip(columns + offsets[:, None], 0, self._fine.shape[1] - 1)
         self._near = (near_rows * self._fine.shape[1] + near_columns).reshape(-1, self._count)
@@ -66,42 +67,52 @@ class LedDriver:
         """`peaks` is the light needed in each cell of PEAK_CELL_PX."""
         if not peaks.any():
             return np.zeros(self._count, np.uint8)
-        drives = self._balance(_at_corners(block_maxima(peaks, 2)))
+        drives = self._balance(self._at_coarse_nodes(peaks), -self._at_coarse_nodes(-peaks))
         if last_codes is None:
             codes = np.floor(drives + self._dither)
         else:
             low, high = (np.floor(drives * edge + self._dither) for edge in _HOLD_BAND)
-            codes = np.clip(last_codes, low, high)
-        return self.within_power(self._top_up(np.minimum(codes, 255), _at_corners(peaks)))
+            codes = np.clip(last_codes, low, high + (drives > 0.5))
+            # Where the power binds, light that is only being held on to is the first to go.
+            held = np.maximum(codes - np.floor(drives + self._dither), 0)
+            excess = np.minimum(codes, 255).sum() - self.max_code_sum
+            codes -= np.ceil(held * np.clip(excess / max(held.sum(), 1), 0, 1))
+        broad = _at_corners(-_at_corners(-peaks)[1:, 1:])
+        need = np.maximum(broad, _GLINT_SHARE * _at_corners(peaks))
+        return self.within_power(self._top_up(np.minimum(codes, 255), need))
 
-    def _balance(self, need: Floats) -> Floats:
+    def _at_coarse_nodes(self, cells: Floats) -> Floats:
+        rows, columns = self._coarse.shape
+        return block_maxima(np.pad(cells, ((1, 2), (1, 2)), "edge"), 2)[:rows, :columns]
+
+    def _balance(self, need: Floats, darkest: Floats) -> Floats:
         """Each round multiplies a drive by the ratio of the calls for more and for less that reach its LED.
 
         Both are weighed by 1/luminance, as the eye does. The call for more levels off, so a highlight
         that is out of reach cannot take the power that the rest of the picture needs.
         """
         field = self._coarse
-        need = np.minimum(need, self._full)
-        drives = np.clip(255 * 1.3 * (need / self._full)[field.nearest], 0, 255)
-        drives = np.maximum(
-            drives, 0.3 * field.gather(255 * need / self._full) / field.gather(np.ones_like(need))
-        )
-        drives = np.maximum(drives, 1e-4)
+        need = np.minimum(need, self._coarse_full)
+        alone = 255 * need / self._coarse_full
+        drives = np.maximum(1.3 * alone[field.nearest], 0.3 * field.gather(alone) / self._coarse_total)
+        last = drives = np.clip(drives, 1e-4, 255)
         price, calls = 0.0, np.empty((2, *need.shape), np.float32)
         for _ in range(_ROUNDS):
+            drives, last = np.minimum(drives * (drives / last) ** _MOMENTUM, 255), drives
             light = field.shine(drives) + 1e-4
-            lack = np.minimum(need / light, 4) ** _STEEPNESS
-            calls[1] = 1 / (light + _DIM_NITS)
-            calls[0] = calls[1] * lack / (1 + lack / 8)
-            more, less = np.maximum(field.gather(calls), 1e-9)
-            drives, price = self._priced(drives * more**_STEP, _SPILL_COST * less, price)
+            lack = np.clip(need / light, 0.1, 4) ** _STEEPNESS
+            calls[0] = lack / ((1 + lack / _LOUDEST_CALL) * (light + _DIM_NITS))
+            calls[1] = _SPILL_COST / np.sqrt((light + _DIM_NITS) * (darkest + _DIM_NITS))
+            more, less = np.maximum(field.gather(calls), 1e-10)
+            # The share of `less` bounds how fast a drive can fall, so that the momentum cannot run away.
+            drives, price = self._priced(drives * (more + 0.03 * less) ** _STEP, less, price)
         return drives
 
     def _priced(self, wishes: Floats, cost: Floats, price: float) -> tuple[Floats, float]:
         """The drives at the price of power, found by Newton's method, at which they keep to the limit."""
         budget = 0.998 * self.max_code_sum  # rounding needs a little room
         for _ in range(6):
-            drives = np.minimum(wishes * (cost + price) ** -_STEP, 255)
+            drives = np.clip(wishes * (cost + price) ** -_STEP, 1e-6, 255)
             excess = float(drives.sum()) - budget
             if abs(excess) < 1e-3 * budget or (excess < 0 and price == 0):
                 break
@@ -110,19 +121,15 @@ class LedDriver:
         return drives, price
 
     def _top_up(self, codes: Floats, need: Floats) -> Floats:
-        """Raise the LEDs near whatever is still short of light, as far as the power goes."""
-        need = np.minimum(need, self._fine_full)
-        for _ in range(_TOP_UPS):
+        """Raise the LEDs next to whatever is still short of light, as far as the power goes."""
+        need = 0.995 * np.minimum(need, self._fine_full) - 1e-3
+        for _ in range(4):
             shortfall = need - self._fine.shine(codes)
             spare = self.max_code_sum - codes.sum()
-            if shortfall.max() <= 1e-3 or spare <= 0:
+            if shortfall.max() <= 0 or spare <= 0:
                 break
-            # The LEDs next to a place give about a quarter of the light that all of them would.
-            wanted = 4 * 255 * (shortfall - 1e-3) / np.maximum(self._fine_full, 1e-3)
+            # The LEDs around a place give about a quarter of the light that all of them would.
+            wanted = 4 * 255 * shortfall / self._fine_full
             extra = np.clip(np.ceil(wanted.ravel()[self._near].max(axis=0)), 0, 255 - codes)
             codes = codes + np.floor(extra * min(1, spare / max(extra.sum(), 1)))
         return codes
-
-
-def _rank_in_row(rows: NDArray[np.int64]) -> NDArray[np.int64]:
-    return np.arange(len(rows)) - np.searchsorted(rows, rows)

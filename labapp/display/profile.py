@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from labapp.common.problems import Problem, refusal
 from labapp.common.resources import builtin_names, data_dir, find_named
-from labapp.common.settings import Settings, load_model
+from labapp.common.settings import Settings, load_model, validate
 from labapp.common.text import read_bytes, resolve_path
 from labapp.display.colour import Primaries, same_primaries
 from labapp.display.sections import (
@@ -155,6 +155,10 @@ class DisplayProfile(Settings):
     def views(self) -> int:
         return self.multiview.views if self.multiview else 1 if self.stereo == "none" else 2
 
+    def changed(self, where: str = "", **changes: Any) -> "DisplayProfile":
+        """A copy with other values, checked as a file's would be."""
+        return validate(DisplayProfile, self.model_dump() | changes, where or self.name)
+
     def calibration_age_days(self, now: datetime | None = None) -> float | None:
         """None if the display was never measured."""
         if self.calibration is None:
@@ -173,18 +177,19 @@ def load_profile(
     from labapp.display.audit import audit  # it builds on this module
 
     path = find_named("calibration", name_or_path, base, "display")
-    profile = _pinned(load_model(DisplayProfile, path, notices), "lut", path)
+    profile = pinned(load_model(DisplayProfile, path, notices), "lut", path)
     changes: dict[str, Any] = {"name": profile.name or path.stem}
     if profile.multiview:
-        changes["multiview"] = _pinned(profile.multiview, "view_map", path)
+        changes["multiview"] = pinned(profile.multiview, "view_map", path)
     if profile.dual_modulation:
-        changes["dual_modulation"] = _pinned(profile.dual_modulation, "psf_image", path)
+        changes["dual_modulation"] = pinned(profile.dual_modulation, "psf_image", path)
     profile = profile.model_copy(update=changes)
     audit(profile, str(path))
     return profile
 
 
-def _pinned(section: Any, key: str, path: Path) -> Any:
+def pinned(section: Any, key: str, path: Path) -> Any:
+    """`section` with the file that `key` names found from the profile at `path`, and checksummed."""
     if not (typed := getattr(section, key)):
         return section
     file = resolve_path(path.parent, typed).absolute()

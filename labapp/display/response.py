@@ -48,7 +48,7 @@ def panel_model(profile: DisplayProfile) -> PanelModel:
         )
         black_nits = float(curves[0, 0])
         drives = (curves - curves[:, :1]).T / (1.0 if response.grey else to_xyz[1])
-        asked, drives = _densify(_grey_nits(levels, profile), drives)
+        asked, drives = _densify(grey_nits(levels, profile), drives)
     else:
         floor = profile.black if profile.signal == "sdr" else 0.0
         black_nits, asked = floor, np.array([floor, profile.peak])
@@ -57,7 +57,7 @@ def panel_model(profile: DisplayProfile) -> PanelModel:
     return PanelModel(to_xyz, np.array(black_xyz), asked, drives)
 
 
-def _grey_nits(levels: Floats, profile: DisplayProfile) -> Floats:
+def grey_nits(levels: Floats, profile: DisplayProfile) -> Floats:
     return to_nits(np.repeat(levels[:, None], 3, axis=1), profile)[:, 1]
 
 

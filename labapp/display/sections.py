@@ -105,6 +105,7 @@ class Measurement(Settings):
     signal: Triple
     nits: float
     xy: tuple[float, float] | None = None  # a luminance meter gives none
+    too_dark: bool = False  # for the instrument
 
 
 class Calibration(Settings):
@@ -119,6 +120,13 @@ class Calibration(Settings):
     @classmethod
     def _day_is_enough(cls, value: Any) -> Any:
         return datetime(value.year, value.month, value.day) if type(value) is date else value
+
+    @field_validator("date")
+    @classmethod
+    def _plausible(cls, value: datetime) -> datetime:
+        if not 1980 <= value.year <= 2200:
+            raise ValueError(f"The year {value.year} is not that of a measurement. Write it as 2025-03-31.")
+        return value
 
 
 class DualModulation(Settings):

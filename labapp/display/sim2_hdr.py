@@ -24,9 +24,9 @@ def encode(xyz: Floats) -> Codes:
     luma = np.clip(level + 0.5, *LUMA_RANGE).astype(np.int16)
     denominator = x + 15 * y + 3 * z
     lit, denominator = denominator > MIN_DENOMINATOR, np.maximum(denominator, MIN_DENOMINATOR)
-    chroma = _smoothed(np.where(lit, 9 * y / denominator, WHITE_UV[1]))
-    chroma[:, 1::2] = _smoothed(np.where(lit, 4 * x / denominator, WHITE_UV[0]))[:, 1::2]
-    chroma = np.clip(CHROMA_GAIN * chroma + (CHROMA_OFFSET + 0.5), *CHROMA_RANGE).astype(np.int16)
+    uv = _smoothed(np.where(lit, 9 * y / denominator, WHITE_UV[1]))
+    uv[:, 1::2] = _smoothed(np.where(lit, 4 * x / denominator, WHITE_UV[0]))[:, 1::2]
+    chroma = np.clip(CHROMA_GAIN * uv + (CHROMA_OFFSET + 0.5), *CHROMA_RANGE).astype(np.int16)
     codes = np.empty(xyz.shape, np.uint8)
     codes[..., 0] = np.maximum(1, 8 * (luma & 31) + 2 * (chroma & 3))
     codes[..., 1] = luma >> 5
