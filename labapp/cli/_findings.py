@@ -125,8 +125,9 @@ def _rehearse(
     for shown, result in zip(chosen, results, strict=True):
         report.problems += [replace(problem, key=problem.key or "playback") for problem in result.problems]
         names, counts = [f"{row.source}/{row.condition}" for row in shown.rows], result.counts
+        keeps = "keeps" if result.keeps_up else "does not keep"
         text = (
-            f"Rehearsal of {some_of(names)}: this machine {'keeps' if result.keeps_up else 'does not keep'} up "
+            f"Rehearsal of {some_of(names)}: this machine {keeps} up "
             f"({counted(counts.shown, 'frame')} shown, {counts.late} late, {counts.dropped} dropped; "
             f"loaded in {result.load_s:.1f} s)."
         )

@@ -1,5 +1,6 @@
 """labapp demo"""
 
+import re
 import subprocess
 import sys
 from itertools import count, islice
@@ -13,6 +14,7 @@ from labapp.common.problems import refusal
 from labapp.session.seats import MAX_SEATS
 
 _USUAL_SCREEN = (1920, 1080)
+_MINOR_COLUMNS = re.compile(r"screened|_ci95$|^(question|quality|sd|distortion|level)$|^bt")
 _WHY = {
     "preview": "tone-mapped for an ordinary 8-bit screen",
     "3d-preview": "tone-mapped, for red and cyan glasses",
@@ -99,14 +101,10 @@ def _print_scores(path: Path) -> None:
     print("\nSimulated votes, which are kept apart from real ones:")
     for part in analysis.parts:
         scores = part.scores.dropna(axis="columns", how="all")
-        minor = ["question", "mos_screened", "ci95_screened", "quality", "quality_ci95", "bt"]
         print(f"\n{part.title}")
         if len(scores):
-            print(
-                scores.drop(columns=minor, errors="ignore").to_string(
-                    index=False, float_format="%.2f", na_rep=""
-                )
-            )
+            chief = [name for name in scores if not _MINOR_COLUMNS.search(name)]
+            print(scores[chief].to_string(index=False, float_format="%.2f", na_rep=""))
         else:
             print(*(f"{label}: {text}" for label, text in part.figures.items()), sep="\n")
     print(f'\nFor plots and a report: labapp analyze "{path.parent}" --simulated -o report')

@@ -1,0 +1,87 @@
+"""Edits to an experiment that has votes."""
+
+import json
+
+import pytest
+
+from labapp.common.problems import InputError
+from labapp.design.copying import continue_as_copy
+from labapp.design.load import load_experiment
+from labapp.design.meaning import changes, meaning
+from labapp.design.planner import plan_subject
+from tests.support.experiments import experiment, grid, make_experiment, write_table
+
+QUESTION = {"id": "quality", "text": "How good was the picture quality?"}
+
+
+@pytest.mark.parametrize(
+    ("edit", "expected"),
+    [
+        ({"name": "New name", "playback": {"memory_mb": 512}, "timing": {"break": 60}}, []),
+        ({"rows": [row | {"file": "moved/x.exr", "psnr": 3} for row in reversed(grid())]}, []),
+        (
+            {
+                "timing": {"grey": 2},
+                "media": {"scale": 1},
+                "screen": {"distance_m": 2},
+                "questions": [QUESTION],
+            },
+            [],
+        ),
+        ({"seed": 9, "plan": {"dummies": 1}}, [("warning", "plan.dummies"), ("warning", "seed")]),
+        ({"sources": 3}, [("warning", "stimuli")]),
+        ({"sources": 1}, [("error", "stimuli")]),
+        ({"timing": {"stimulus": 5}}, [("error", "timing.stimulus")]),
+        ({"media": {"scale": 100}}, [("error", "media.scale")]),
+        ({"screen": {"background": 5}}, [("error", "screen.background")]),
+        ({"questions": [QUESTION | {"text": "How sharp?"}]}, [("error", "questions")]),
+        ({"questions": [QUESTION, {"id": "depth"}]}, [("error", "questions")]),
+        ({"instructions": "Judge colour alone."}, [("error", "instructions")]),
+    ],
+)
+def test_edits(tmp_path, edit, expected):
+    stored = json.loads(json.dumps(meaning(experiment(tmp_path / "old", pictures=False))))
+    problems = changes(stored, experiment(tmp_path / "new", pictures=False, **edit))
+    assert [(problem.severity, problem.key) for problem in problems] == expected
+
+
+@pytest.mark.parametrize(("peak", "severity"), [(980, "warning"), (4000, "error")])
+def test_a_new_calibration_passes_but_another_display_does_not(tmp_path, peak, severity):
+    def with_peak(nits):
+        (tmp_path / "lab.toml").write_text(f'signal = "pq"\npeak = {nits}')
+        return experiment(tmp_path, display="lab.toml", pictures=False)
+
+    (problem,) = changes(meaning(with_peak(1000)), with_peak(peak))
+    assert problem.severity == severity
+    assert f"was 1000 and is now {peak}" in problem.cause
+
+
+def test_another_method_is_an_error_but_a_later_releases_key_is_none(tmp_path):
+    stored = meaning(experiment(tmp_path, pictures=False))
+    del stored["screen"]["gap"], stored["task"]
+    assert not changes(stored, experiment(tmp_path, pictures=False))
+    assert "protocol" in {p.key for p in changes(stored, experiment(tmp_path, "dsis", pictures=False))}
+
+
+def test_a_copy_finds_its_pictures_and_leaves_the_results(tmp_path):
+    old = tmp_path / "Étude 測試"
+    path = make_experiment(old, "pc", sources=["Forêt", "=2+2"], plan={"pair_list": "list.csv"})
+    write_table(old / "list.csv", [{"condition_a": "ref", "condition_b": "c1"}])
+    (old / "results.sqlite").write_text("votes")
+    before = {file: file.read_bytes() for file in old.iterdir()}
+    text = "# my note\n" + path.read_text(encoding="utf-8") + "[timing]\ngrey = 1\n"
+    copy = load_experiment(continue_as_copy(old, tmp_path / "deeper" / "copy", text))
+    assert sorted(file.name for file in copy.folder.iterdir()) == [
+        "experiment.toml",
+        "pairs.csv",
+        "stimuli.csv",
+    ]
+    assert copy.path.read_text(encoding="utf-8").startswith("# my note")
+    assert copy.timing["grey"] == 1
+    assert plan_subject(copy, "x", 1) == plan_subject(load_experiment(old), "x", 1)
+    assert [row.spec.files[0].resolve() for row in copy.stimuli] == [
+        old / f"picture{n}.exr" for n in range(6)
+    ]
+    assert before == {file: file.read_bytes() for file in old.iterdir()}
+    with pytest.raises(InputError, match="not an empty folder"):
+        continue_as_copy(old, copy.folder)
