@@ -67,6 +67,10 @@ QProgressBar {{ background: {c.line}; border: none; border-radius: 3px; max-heig
 QProgressBar::chunk {{ background: {c.accent}; border-radius: 3px; }}
 QTableView, QListView, QTreeView {{ border: 1px solid {c.line}; gridline-color: {c.line}; }}
 QTableView:focus, QListView:focus, QTreeView:focus {{ border-color: {c.accent}; }}
+QListView[role="menu"] {{ background: transparent; border: none; outline: none; }}
+QListView[role="menu"]::item {{ padding: 3px 8px; border: 1px solid transparent; border-radius: 5px; }}
+QListView[role="menu"]::item:selected {{ background: {c.tint}; color: {c.text}; }}
+QListView[role="menu"]::item:focus {{ border-color: {c.accent}; }}
 QHeaderView {{ background: {c.card}; }}
 QHeaderView::section {{ background: {c.card}; color: {c.muted}; border: none;
     border-bottom: 1px solid {c.line}; padding: 4px 6px; }}

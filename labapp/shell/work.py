@@ -7,26 +7,14 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from labapp.common.log import LOG, log_path
-from labapp.common.problems import InputError, refusal
+from labapp.common.problems import InputError
+from labapp.shell.helper import Progress, as_input_error
 
 T = TypeVar("T")
-Progress = Callable[[int, int], None]
 
 
 class _Superseded(Exception):
     pass
-
-
-def as_input_error(error: BaseException) -> InputError:
-    """Anything that went wrong, in a form that can be shown."""
-    if isinstance(error, InputError):
-        return error
-    LOG.error("Fault", exc_info=error)
-    if isinstance(error, OSError):
-        return refusal(error.filename or "", f"{error.strerror or error}.")
-    cause = f"labapp met a fault of its own ({type(error).__name__}: {error})."
-    return refusal("", cause, f"Please report it, with {log_path()}.")
 
 
 class Worker(QObject):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from labapp.common.problems import InputError, Problem, collect, raise_errors, refusal, suggest
 from labapp.common.tables import column_key, guard_formula, read_table
-from labapp.common.text import clean, parse_number
+from labapp.common.text import clean, parse_number, read_bytes, write_atomically
 from labapp.design.sections import SubjectField, SubjectSettings
 from labapp.store.erase import erase_subject
 from labapp.store.opening import exclusive
@@ -265,3 +265,12 @@ def roster_csv(subjects: Sequence[Subject], settings: SubjectSettings) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(guard_formula, cells) for cells in (headings, *rows))
     return text.getvalue()
+
+
+def write_roster(path: Path, subjects: Sequence[Subject], settings: SubjectSettings) -> None:
+    """It replaces an earlier export, but no other file: the stimuli table is a CSV too."""
+    if path.suffix.casefold() != ".csv":
+        raise refusal(path, "Subjects are written as CSV.", "Give a name that ends in .csv.")
+    if path.exists() and not read_bytes(path).startswith(b"subject,slot,"):
+        raise refusal(path, "This file holds something else.", "Give a new file's name.")
+    write_atomically(path, roster_csv(subjects, settings))

@@ -10,12 +10,14 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from labapp.common.problems import InputError, Problem, refusal
+from labapp.common.problems import Problem, refusal
 from labapp.design.experiment import Experiment
+from labapp.design.summary import PlanSummary
 from labapp.shell import preferences
 from labapp.shell.document import files, findings
 from labapp.shell.document.files import Contents, Opened, Row, StimuliTable
 from labapp.shell.document.toml_edit import look_up, with_key
+from labapp.shell.helper import CHECKER
 from labapp.shell.work import Worker
 
 MAX_UNDO_STEPS = 200
@@ -42,6 +44,9 @@ class Document(QObject):
         self.experiment: Experiment | None = None
         self.problems: list[Problem] = []
         self.loading = self.checking = True
+        self.summary: PlanSummary | None = None
+        self.conflicts: list[Problem] = []  # edits that would change the meaning of the votes
+        self._unloadable: list[Problem] = []
         self._checked: list[Problem] = []
         self._past: list[Contents] = [opened.saved] if opened.draft else []
         self._future: list[Contents] = []
@@ -109,6 +114,7 @@ class Document(QObject):
     def screen(self, number: int | None) -> None:
         if number != self.screen:
             preferences.put("screen", number)
+            self.recheck()
             self.screen_changed.emit()
 
     # Editing
@@ -243,22 +249,23 @@ class Document(QObject):
         )
 
     def _take_loaded(self, result: tuple[Experiment | None, list[Problem]]) -> None:
-        experiment, first = result
-        self.experiment, self.loading = experiment, False
-
-        def take_checked(more: Iterable[Problem]) -> None:
-            self._checked, self.checking = list(more), False
-            self.problems = list(dict.fromkeys(first + self._checked))
-            self.problems_changed.emit()
-
-        def failed(error: InputError) -> None:
-            take_checked(error.problems)
-
-        if experiment is None:
-            take_checked([])
-        else:
-            # The last check's findings stay until the new ones come, so that pages do not jump.
-            self.problems = list(dict.fromkeys(first + self._checked))
-            self._checker.start(lambda progress: findings.check(experiment, progress), take_checked, failed)
-            self.problems_changed.emit()
+        self.experiment, self._unloadable = result
+        self.loading = False
+        path, contents, on_disk, screen = self.path, self.contents, self.on_disk, self.screen
+        self._checker.start(
+            lambda progress: CHECKER.call(findings.examine, progress, path, contents, on_disk, screen),
+            self._take_checked,
+            lambda error: self._take_checked(findings.Findings(list(error.problems))),
+        )
+        self._list_problems()  # the last check's findings stay until the new ones come, so pages do not jump
         self.loaded.emit()
+
+    def _take_checked(self, found: findings.Findings) -> None:
+        known = set(self._unloadable)
+        self._checked = [problem for problem in found.problems if problem not in known]
+        self.summary, self.conflicts, self.checking = found.summary, found.conflicts, False
+        self._list_problems()
+
+    def _list_problems(self) -> None:
+        self.problems = self._unloadable + self._checked
+        self.problems_changed.emit()

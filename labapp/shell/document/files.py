@@ -1,7 +1,5 @@
 """An experiment's two files as one value, and how it is read, saved and kept as a draft."""
 
-import csv
-import io
 import json
 from collections.abc import Mapping
 from contextlib import suppress
@@ -13,7 +11,7 @@ from typing import Any
 
 from labapp.common.problems import InputError
 from labapp.common.settings import parse_toml, read_toml
-from labapp.common.tables import guard_formula, read_table
+from labapp.common.tables import read_table, write_csv
 from labapp.common.text import read_bytes, resolve_path, write_atomically
 from labapp.design.load import experiment_path
 from labapp.design.stimuli import MAX_STIMULI
@@ -33,13 +31,8 @@ class StimuliTable:
     rows: tuple[Row, ...] = ()
     lines: tuple[int, ...] = field(default=(), compare=False)  # in the file, if the rows were read from one
 
-    def as_text(self, delimiter: str = ",") -> str:
-        text = io.StringIO()
-        text.write("\ufeff")  # for Excel, and it overrides the experiment's `encoding`
-        writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
-        writer.writerow(map(guard_formula, self.columns))
-        writer.writerows([guard_formula(row.get(name, "")) for name in self.columns] for row in self.rows)
-        return text.getvalue()
+    def as_text(self) -> str:
+        return write_csv(self.columns, self.rows)
 
 
 @dataclass(frozen=True)
@@ -106,12 +99,12 @@ def save_contents(path: Path, contents: Contents, before: Contents) -> Contents:
     """Write what changed, and return what is now on disk."""
     if contents.table != before.table:
         target = contents.table_path(path.parent)
-        rewritable = target.suffix.casefold() in (".csv", ".tsv", ".txt")
+        rewritable = target.suffix.casefold() == ".csv" and before.table.lines[:1] == (2,)
         # A workbook, a table under a title, or one that could not be read holds more than our rows.
-        if target.exists() and not (rewritable and before.table.lines[:1] == (2,)):
+        if target.exists() and not rewritable:
             target = unused(path.parent / f"{target.stem}.csv")
             contents = replace(contents, text=with_key(contents.text, "stimuli", target.name))
-        write_atomically(target, contents.table.as_text("\t" if target.suffix.casefold() == ".tsv" else ","))
+        write_atomically(target, contents.table.as_text())
         lines = tuple(range(2, len(contents.table.rows) + 2))
         contents = replace(contents, table=replace(contents.table, lines=lines))
     if contents.text != before.text:

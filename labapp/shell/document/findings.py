@@ -1,37 +1,105 @@
-"""Loads and checks an experiment as it stands in the shell, saved or not. Slow: run it in a worker."""
+"""Loads, checks and copies an experiment as it stands in the shell, saved or not. All of it is slow."""
 
 import tempfile
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from labapp.common.problems import Problem, collect
 from labapp.design.experiment import Experiment
 from labapp.design.load import read_experiment
+from labapp.design.summary import PlanSummary
 from labapp.shell.document.files import Contents
 from labapp.shell.document.toml_edit import look_up, with_key
+from labapp.shell.helper import Progress
+from labapp.shell.screens import list_screens
+
+
+@dataclass
+class Findings:
+    problems: list[Problem]
+    summary: PlanSummary | None = None
+    conflicts: list[Problem] = field(default_factory=list)
+
+
+@contextmanager
+def _as_file(path: Path, contents: Contents, saved: Contents) -> Iterator[tuple[str, Callable[[str], str]]]:
+    """The experiment's text, naming a stand-in for an unsaved table; and what hides that stand-in's name."""
+    if contents.table == saved.table:
+        yield contents.text, str
+        return
+    with tempfile.TemporaryDirectory(prefix="labapp-") as folder:
+        stand_in, real = Path(folder, "stimuli.csv"), contents.table_path(path.parent)
+        stand_in.write_text(contents.table.as_text(), encoding="utf-8")
+        text = with_key(contents.text, "stimuli", stand_in.as_posix())
+        yield text, lambda where: where.replace(str(stand_in), str(real))
 
 
 def load(path: Path, contents: Contents, saved: Contents) -> tuple[Experiment | None, list[Problem]]:
     problems: list[Problem] = []
-    if contents.table == saved.table:
-        return read_experiment(path, problems, contents.text), problems
-    with tempfile.TemporaryDirectory(prefix="labapp-") as folder:
-        stand_in = Path(folder, "stimuli.csv")
-        stand_in.write_text(contents.table.as_text(), encoding="utf-8")
-        experiment = read_experiment(path, problems, with_key(contents.text, "stimuli", stand_in.as_posix()))
-    names = str(stand_in), str(contents.table_path(path.parent))
-    if experiment is not None:
+    with _as_file(path, contents, saved) as (text, named):
+        experiment = read_experiment(path, problems, text)
+    if experiment is not None and text != contents.text:
         experiment = replace(
             experiment,
             file=experiment.file.model_copy(update={"stimuli": look_up(contents.data, "stimuli")}),
-            stimuli=tuple(replace(row, where=row.where.replace(*names)) for row in experiment.stimuli),
+            stimuli=tuple(replace(row, where=named(row.where)) for row in experiment.stimuli),
         )
-    return experiment, [replace(problem, where=problem.where.replace(*names)) for problem in problems]
+    return experiment, [replace(problem, where=named(problem.where)) for problem in problems]
 
 
-def check(experiment: Experiment, progress: Callable[[int, int], None]) -> list[Problem]:
-    problems: list[Problem] = []
-    with collect(problems):
-        pass
-    return problems
+@cache
+def _screen(number: int | None) -> dict[str, Any]:
+    with collect([]):
+        return next((s for s in list_screens() if s["number"] == number), {}) if number else {}
+    return {}
+
+
+def examine(
+    progress: Progress, path: Path, contents: Contents, saved: Contents, screen: int | None
+) -> Findings:
+    from labapp.design.check import check, in_order
+    from labapp.store.continuity import record_problems
+    from labapp.store.roster import field_problems
+
+    chosen = _screen(screen)
+    size = (chosen["width"], chosen["height"]) if chosen else None
+    with _as_file(path, contents, saved) as (text, named):
+        report = check(path, size, refresh_hz=chosen.get("refresh_hz"), text=text, progress=progress)
+    problems, edits = report.problems, []
+    if experiment := report.experiment:
+        problems += record_problems(experiment) + field_problems(experiment.file.subjects)
+        with collect([]):  # a damaged record is among the problems
+            edits = conflicts(experiment)
+    # The command's flag is a choice on the Display page here.
+    problems = [
+        replace(
+            p, where=named(p.where), remedy=p.remedy.replace("Give --size", "Choose the subject's screen")
+        )
+        for p in problems
+    ]
+    return Findings(in_order(problems), report.summary, edits)
+
+
+def conflicts(experiment: Experiment) -> list[Problem]:
+    """The edits that would change the meaning of votes already cast."""
+    from labapp.design.meaning import changes
+    from labapp.store.record import Record, results_path
+    from labapp.store.runs import latest_setup
+
+    if not (path := results_path(experiment.folder)).exists():
+        return []
+    with Record.open(path) as record:
+        setup = latest_setup(record)
+    found = changes(setup["meaning"], experiment) if setup else []
+    return [problem for problem in found if problem.severity == "error"]
+
+
+def copy_to(folder: Path, path: Path, contents: Contents, saved: Contents) -> Path:
+    from labapp.design.copying import continue_as_copy
+
+    with _as_file(path, contents, saved) as (text, _):
+        return continue_as_copy(path, folder, text)

@@ -1,17 +1,17 @@
 """Changes one key of a TOML text, and leaves its comments, order and spelling alone."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
 import tomlkit
-from tomlkit.exceptions import ParseError
 from tomlkit.items import AoT, Table
+
+from labapp.common.settings import key_name, without_windows_paths
 
 
 def _as_typed(holder: Mapping[str, Any], name: str) -> str:
     """`Max-Minutes` is read as max_minutes, so that is the key to change."""
-    return next((key for key in holder if re.sub(r"[ -]", "_", key.strip().casefold()) == name), name)
+    return next((key for key in holder if key_name(key) == key_name(name)), name)
 
 
 def look_up(data: Mapping[str, Any], key: str) -> Any:
@@ -25,12 +25,7 @@ def look_up(data: Mapping[str, Any], key: str) -> Any:
 
 def with_key(text: str, key: str, value: Any) -> str:
     """`text` with the dotted `key` set; None removes it."""
-    try:
-        document = tomlkit.parse(text)
-    except ParseError:  # a Windows path in double quotes, which labapp reads all the same
-        document = tomlkit.parse(
-            re.sub(r"""(?m)^(\s*\w+\s*=\s*)"([^"'\n]*\\[^"'\n]*\.\w+)\"""", r"\1'\2'", text)
-        )
+    document = tomlkit.parse(without_windows_paths(text))
     _put(document, key.split("."), value)
     return tomlkit.dumps(document)
 

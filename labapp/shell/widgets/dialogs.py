@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from labapp.common.problems import InputError, Problem
 from labapp.shell.widgets.text import no_mnemonic
@@ -18,8 +18,10 @@ def listed(problems: Iterable[Problem]) -> str:
     return "\n\n".join(lines[:_MAX_LISTED] + more)
 
 
-def ask(parent: QWidget, title: str, text: str, *choices: str, cancel: str = "Cancel") -> str | None:
-    """The choice made, or None. Enter takes the first."""
+def ask(
+    parent: QWidget, title: str, text: str, *choices: str, cancel: str = "Cancel", safe: bool = False
+) -> str | None:
+    """The choice made, or None. Enter takes the first, or with `safe` cancels."""
     box = QMessageBox(parent)
     box.setWindowTitle(title)
     box.setTextFormat(Qt.TextFormat.PlainText)
@@ -27,7 +29,7 @@ def ask(parent: QWidget, title: str, text: str, *choices: str, cancel: str = "Ca
     buttons = [box.addButton(no_mnemonic(choice), QMessageBox.ButtonRole.AcceptRole) for choice in choices]
     escape = box.addButton(cancel, QMessageBox.ButtonRole.RejectRole)
     box.setEscapeButton(escape)
-    box.setDefaultButton(buttons[0] if buttons else escape)
+    box.setDefaultButton(buttons[0] if buttons and not safe else escape)
     box.exec()
     chosen = next((c for c, b in zip(choices, buttons, strict=True) if b is box.clickedButton()), None)
     box.deleteLater()
@@ -61,3 +63,9 @@ def pick_target(parent: QWidget, title: str, suggested: Path) -> Path | None:
     chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
     dialog.deleteLater()
     return chosen
+
+
+def ask_text(parent: QWidget, title: str, label: str, text: str) -> str:
+    """Blank if cancelled. `label` is labapp's own words: Qt would take markup in it."""
+    typed, accepted = QInputDialog.getText(parent, title, label, text=text)
+    return typed.strip() if accepted else ""

@@ -6,6 +6,7 @@ from typing import TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QDialog,
     QFormLayout,
     QFrame,
     QHBoxLayout,
@@ -19,6 +20,7 @@ from PySide6.QtWidgets import (
 from labapp.shell.widgets.text import Label, set_role, tip
 
 Part = QWidget | QLayout | None  # None is stretching space
+W = TypeVar("W", bound=QWidget)
 B = TypeVar("B", bound=QBoxLayout)
 
 
@@ -43,6 +45,14 @@ def row(*parts: Part | tuple[Part, int], spacing: int = 8) -> QHBoxLayout:
 
 def column(*parts: Part | tuple[Part, int], spacing: int = 8) -> QVBoxLayout:
     return _filled(QVBoxLayout(), parts, spacing)
+
+
+def named(widget: W, name: str, max_width: int = 0) -> W:
+    """For screen readers, where no label stands beside it."""
+    widget.setAccessibleName(name)
+    if max_width:
+        widget.setMaximumWidth(max_width)
+    return widget
 
 
 def boxed(layout: QLayout) -> QWidget:
@@ -142,3 +152,28 @@ class Empty(QWidget):
         for label in (self.title, self.text):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setLayout(column((None, 2), self.title, self.text, row(None, *actions, None), (None, 3)))
+
+
+class Sheet(QDialog):
+    """A dialog with a title, a body, and one main action beside Cancel. It is deleted once closed."""
+
+    def __init__(self, parent: QWidget, title: str, action: str, cancel: str = "Cancel") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.body = column(spacing=10)
+        self.main = button(action, self.submit, "primary")
+        self.main.setDefault(True)
+        self.footer = row(None, *([button(cancel, self.reject)] if cancel else []), self.main)
+        layout = column(Label(title, "heading"), (self.body, 1), self.footer, spacing=12)
+        layout.setContentsMargins(18, 16, 18, 16)
+        self.setLayout(layout)
+        self.finished.connect(self.deleteLater)
+
+    def submit(self) -> None:
+        self.accept()
+
+    def present(self, width: int, height: int, focus: QWidget | None = None) -> None:
+        room = self.screen().availableGeometry()
+        self.resize(min(width, room.width()), min(height, room.height() - 60))
+        self.open()
+        (focus or self.main).setFocus()

@@ -6,6 +6,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
+from labapp.common.text import counted as counted
+
 
 def tip(text: str) -> str:
     """For a tooltip, which has no plain mode."""
@@ -15,10 +17,6 @@ def tip(text: str) -> str:
 def no_mnemonic(text: str) -> str:
     """For buttons, tabs and menus."""
     return text.replace("&", "&&")
-
-
-def counted(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def set_role(widget: QWidget, role: str) -> None:

@@ -1,0 +1,1 @@
+"""The Results page: plots, tables, the report and exports."""

@@ -1,0 +1,1 @@
+"""The Run page: seating subjects, launching a session and following it."""

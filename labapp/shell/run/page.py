@@ -1,0 +1,209 @@
+"""Before a session, its seats and screen; during one, the console."""
+
+from functools import partial
+from itertools import count
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QMenu, QProgressBar, QStackedWidget
+
+from labapp.common.text import some_of
+from labapp.shell.commands import run_labapp
+from labapp.shell.document.document import Document
+from labapp.shell.document.people import People
+from labapp.shell.menus import add_item, reveal
+from labapp.shell.page import Page
+from labapp.shell.run.console import Console
+from labapp.shell.run.coverage import Coverage
+from labapp.shell.run.follower import Ending, Follower
+from labapp.shell.run.options import Options
+from labapp.shell.run.paper import PaperSheet
+from labapp.shell.run.seating import Seating
+from labapp.shell.subjects.questionnaire import Questionnaire
+from labapp.shell.widgets import dialogs
+from labapp.shell.widgets.layout import Banner, Card, Empty, boxed, button, column, named, row, scrolled
+from labapp.shell.widgets.problems import ProblemList
+from labapp.shell.widgets.text import Label, tip
+from labapp.shell.work import Worker
+from labapp.store import roster
+from labapp.store.record import Record, results_path
+from labapp.store.subjects import list_subjects
+
+_SIMULATED_PANEL = 6
+_MAX_LINES_SHOWN = 6
+
+
+def verdict(ending: Ending) -> tuple[str, str]:
+    """What to tell the experimenter, and in which role."""
+    lines, state = ending.message.splitlines(), ending.state
+    said = "\n".join(lines[-_MAX_LINES_SHOWN:] if "Traceback" in ending.message else lines[:_MAX_LINES_SHOWN])
+    said += f"\n… and {len(lines) - _MAX_LINES_SHOWN} more lines." * (len(lines) > _MAX_LINES_SHOWN)
+    if not state and ending.status != 0:
+        return f"The session did not start.\n{said}".strip(), "error"
+    if ending.status not in (None, 0, 3) or (state and ending.complete is None and ending.status is None):
+        return (
+            f"The session stopped early. Votes given so far are stored; Start resumes it.\n{said}".strip(),
+            "error",
+        )
+    if not state:
+        return said or "The session is complete.", ""
+    if state["rehearsal"]:
+        return "The rehearsal is over. Nothing was stored.", ""
+    who = "The simulated observers" if state["simulated"] else some_of([s["subject"] for s in state["seats"]])
+    if ending.status == 3 or ending.complete is False:
+        return f"{who}: left after {state['done']} of {state['total']} trials. Start resumes from there.", ""
+    return f"{who}: the session is complete, and every vote is stored.", ""
+
+
+class RunPage(Page):
+    def __init__(self, document: Document, people: People, follower: Follower) -> None:
+        super().__init__(document, "Run")
+        self._people, self._follower, self._worker = people, follower, Worker(self, queue=True)
+        self._worker.failed.connect(partial(dialogs.refuse, self, "That could not be done"))
+        self._just_ended: list[str] = []
+
+        menu = QMenu(self)
+        add_item(menu, "Print paper sheets…", self.print_sheets)
+        add_item(menu, "Type in a paper sheet…", self.type_in)
+        menu.addSeparator()
+        add_item(menu, f"Run {_SIMULATED_PANEL} simulated observers", self.simulate)
+        self.more = self.add_action("More", None)
+        self.more.setMenu(menu)
+        self.rehearsal = self.add_action("Rehearse", partial(self.launch, "--rehearse"))
+        self.rehearsal.setToolTip(tip("Go through it as a subject would. Nothing is stored."))
+        self.start = self.add_action("Start session", self.launch, main=True)
+        self.leave = self.add_action("Leave…", self._leave)
+        self.pause = self.add_action("Pause", self._toggle_pause, main=True)
+        self.start.setShortcut(QKeySequence("F5"))
+        self.start.setToolTip(tip("F5"))
+
+        self.after = button("Form after", self._hand_over)
+        self.results = button("See the results", partial(self.go_to.emit, "Results"))
+        self.banner = Banner(self.after, self.results)
+        self.seating, self.options, self.coverage = Seating(people), Options(document), Coverage()
+        self.findings, self._ready = ProblemList(3), Label(role="muted", wrap=True)
+        left = scrolled(column(self.seating, self.options, None, spacing=12))
+        left.setFixedWidth(max(480, 26 * self.fontMetrics().height()))
+        right = column(Card("Before you start", self._ready, self.findings), (self.coverage, 1), spacing=12)
+        waiting = named(QProgressBar(textVisible=False, maximum=0), "Waiting", 220)
+        self.console = Console(follower)
+        self.console.said.connect(self.said)
+        self._stack = QStackedWidget()
+        self._stack.addWidget(boxed(row(left, (right, 1), spacing=12)))
+        self._stack.addWidget(Empty("One moment", "Waiting for the subject's window.", waiting))
+        self._stack.addWidget(self.console)
+        self.body.addLayout(column(self.banner, (self._stack, 1), spacing=12))
+
+        self.seating.changed.connect(self._enable)
+        for signal in (people.changed, document.problems_changed, follower.changed):
+            signal.connect(self.refresh_soon)
+        follower.ended.connect(self._note_ending)
+
+    def refresh(self) -> None:
+        follower, document = self._follower, self.document
+        self._stack.setCurrentIndex(2 if follower.state else 1 if follower.active else 0)
+        for action in (self.more, self.rehearsal, self.start):
+            action.setVisible(not follower.active)
+        self.leave.setVisible(follower.active)
+        self.pause.setVisible(bool(follower.state))
+        self.banner.say(*(verdict(follower.ending) if follower.ending and not follower.active else ("", "")))
+        if follower.active:
+            self.subtitle.setText("The session goes on even if this window is closed")
+            self.pause.setText("Resume" if follower.state.get("status") == "paused" else "Pause")
+            self.pause.setShortcut(QKeySequence("F6"))  # a new text clears it
+            self.console.refresh()
+            return
+        summary = document.summary
+        self.subtitle.setText(str(summary) if summary else "Seat the subjects, and start")
+        self.options.offer_sessions([session.number for session in summary.sessions] if summary else [])
+        if any((subject := self._people.find(code)) and subject.finished for code in self._just_ended):
+            self._just_ended = []
+            self.seating.move_on()
+        self.seating.refresh(document.experiment)
+        self.findings.show_problems(document.problems + self._people.problems)
+        ready = "Mend the errors first." if document.errors else "Ready to run."
+        self._ready.setText("Checking the files…" if document.checking else ready)
+        self.after.setVisible(self._awaits_form() is not None)
+        self.results.setVisible(bool(follower.ending and not follower.ending.state.get("rehearsal", True)))
+        if document.experiment and not document.loading:
+            self.coverage.count(document.experiment)
+
+    def _enable(self) -> None:
+        document = self.document
+        # While a check is under way its old errors may be mended; `labapp run` checks for itself.
+        sound = document.experiment is not None and (document.checking or not document.errors)
+        seated = self._people.known and not self.seating.problems.problems
+        self.start.setEnabled(sound and seated)
+        self.rehearsal.setEnabled(sound and seated)
+        self.options.offer_network("tablet" in self.seating.devices)
+
+    def _note_ending(self) -> None:
+        self._just_ended = self.seating.codes
+
+    def launch(self, *flags: str) -> None:
+        seats = [f"--seat={device}" for device in self.seating.devices]
+        self._run([*self._subject_flags(self.seating.codes), *seats, *flags])
+
+    def simulate(self) -> None:
+        def new_codes(_: object) -> list[str]:
+            taken: set[str] = set()
+            if (path := results_path(self.document.folder, simulated=True)).exists():
+                with Record.open(path) as record:
+                    taken = {subject.code for subject in list_subjects(record)}
+            free = (code for number in count(1) if (code := f"sim{number:02d}") not in taken)
+            return [next(free) for _ in range(_SIMULATED_PANEL)]
+
+        self._worker.start(new_codes, lambda codes: self._run([*self._subject_flags(codes), "--simulate"]))
+
+    @staticmethod
+    def _subject_flags(codes: list[str]) -> list[str]:
+        return [f"--subject={code}" for code in codes]
+
+    def _run(self, arguments: list[str]) -> None:
+        def start() -> None:
+            if not self._follower.active:
+                self._follower.launch([*arguments, *self.options.arguments()])
+
+        self.after_saving(start)
+
+    def _toggle_pause(self) -> None:
+        self._follower.send("resume" if self._follower.state.get("status") == "paused" else "pause")
+
+    def _leave(self) -> None:
+        text = "Every vote given so far is stored, and the session can be resumed at any time."
+        over = not self._follower.state or self._follower.state["message"] == "end"
+        if over or dialogs.ask(self, "Leave the session?", text, "Leave"):
+            self._follower.cancel()
+
+    def _awaits_form(self) -> str | None:
+        ending = self._follower.ending
+        real = ending and ending.state and not (ending.state["rehearsal"] or ending.state["simulated"])
+        for seat in ending.state["seats"] if ending and real else ():
+            subject = self._people.find(seat["subject"])
+            if subject and subject.finished and roster.unanswered(subject, self._people.settings, "after"):
+                return subject.code
+        return None
+
+    def _hand_over(self) -> None:
+        if code := self._awaits_form():
+            Questionnaire(self, self._people, code, "after").cover()
+
+    def print_sheets(self) -> None:
+        """For those seated, in the browser, which prints them."""
+        document, flags = self.document, self._subject_flags(self.seating.codes)
+        if self.options.slot.value():
+            flags.append(f"--slot={self.options.slot.value()}")
+        if target := dialogs.pick_target(
+            self, "Save the sheets for printing", document.folder / "sheets.html"
+        ):
+            job = partial(run_labapp, "sheets", document.path, *flags, "-o", target)
+            self.after_saving(lambda: self._worker.start(lambda _: job(), lambda _: reveal(target)))
+
+    def type_in(self) -> None:
+        codes = [subject.code for subject in self._people.subjects if subject.sessions]
+        if codes and (experiment := self.document.experiment):
+            sheet = PaperSheet(self, self.document, experiment, codes[::-1])
+            sheet.present(620, 640, sheet.grid)
+        else:
+            dialogs.tell(
+                self, "There is no sheet to type in", "Run a session with a “Paper sheet” seat first."
+            )

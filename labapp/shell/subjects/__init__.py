@@ -1,0 +1,1 @@
+"""The Subjects page: screening, consent and questionnaires."""
