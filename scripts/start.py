@@ -15,6 +15,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -101,14 +102,18 @@ def virtual_screen() -> Iterator[str]:
     if not shutil.which("Xvfb"):
         sys.exit("Xvfb is missing. Install it, or run this on a desktop.")
     options = ["-screen", "0", "1920x1080x30", "+extension", "GLX", "-noreset", "-nolisten", "tcp"]
-    with subprocess.Popen(["Xvfb", "-displayfd", "1", *options], stdout=subprocess.PIPE, text=True) as server:
+    command = ["Xvfb", "-displayfd", "1", *options]
+    with tempfile.TemporaryFile("w+") as log:
+        server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True)
         try:
             number = server.stdout.readline().strip() if server.stdout else ""
             if not number:
-                sys.exit("The virtual screen did not start.")
+                log.seek(0)
+                sys.exit(f"The virtual screen did not start.\n{log.read()}")
             yield f":{number}"
         finally:
             server.terminate()
+            server.communicate()
 
 
 def in_a_newer_python() -> int:
