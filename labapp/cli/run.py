@@ -12,7 +12,7 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="DEVICE",
-            help="keyboard, keys, keypad, controller, tablet, operator or paper: once for all, or once a subject.",
+            help="keyboard, keys, keypad, controller, tablet, operator or paper: for all, or for each.",
         ),
     ] = None,
     session: Annotated[int | None, typer.Option(min=1, help="Run only this session.")] = None,

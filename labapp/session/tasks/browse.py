@@ -132,6 +132,6 @@ class BrowseTask(Task):
 
     def simulate(self, seat: int, observer: Observer) -> list[Input]:
         unseen = [position for position in self._items if position not in self._seen]
-        if not unseen:
+        if self._greys or not unseen:
             return super().simulate(seat, observer)
         return [Select(unseen[0], serial=self.serial, seat=seat, device="simulated")]

@@ -30,13 +30,13 @@ from labapp.store.record import Record, results_path
 class Launch:
     path: Path
     seats: Sequence[Seat]
+    reach: Reach
     session: int | None = None
     slot: int | None = None
     screen: int | None = None
     windowed: tuple[int, int] | None = None
     simulated: bool = False
     rehearsal: bool = False
-    reach: Reach = Reach()
 
 
 def run_session(launch: Launch) -> bool:

@@ -87,7 +87,7 @@ class Loop:
         session = self._session
         if notice.kind == "close":
             session.handle(Command("leave"), notice.time_s)
-        elif notice.kind == "resize":
+        elif notice.kind == "resize" and self._window.surface.size != self._window.facts.size:
             cause = "The window's size changed, so pictures are no longer where they should be."
             raise _Fatal(
                 *refusal("window", cause, "Check the screen, then run the same command to resume.").problems

@@ -25,7 +25,7 @@ class Player:
         return self._playback is not None and self._playback.moving
 
     def load(self, wanted: Sequence[Sequence[ClipSpec]]) -> None:
-        """Hold these trials' pictures and no others. The next trial's wait while a video needs the machine."""
+        """Hold these trials' pictures and no others. Loading ahead waits while a video plays."""
         if (state := (wanted, self.moving)) != self._kept:
             self._kept = state
             self._loader.keep_only([*self._specs, *(spec for group in wanted for spec in group)])

@@ -1,6 +1,6 @@
 """Collects a screen's layers, and the places on it that can be clicked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
@@ -44,10 +44,10 @@ class Palette:
         if text is None:
             brightest = min(_BRIGHTEST_TEXT_NITS, experiment.display.peak)
             text = (
-                min(max(4 * background, 15), brightest) if 2.5 * background <= brightest else background / 20
+                min(max(5 * background, 15), brightest) if 2.5 * background <= brightest else background / 20
             )
         card = background * (0.5 if text > background else 0.7) if background >= 2 else background + text / 20
-        return cls(background, text, background + 0.6 * (text - background), card)
+        return cls(background, text, background + 0.65 * (text - background), card)
 
 
 class Canvas:
@@ -67,16 +67,25 @@ class Canvas:
     def centred(self, y: int, width: int, height: int) -> Rect:
         return Rect((self.width - width) // 2, y, width, height)
 
+    def fitting_size(self, texts: Iterable[str], rect: Rect, size: float, bold: bool = False) -> float:
+        """`size`, or less if one of the texts needs it. A scale's labels share one size."""
+        for text in texts:
+            while self.px(size) > _SMALLEST_TEXT_PX and not self._fits(text, rect, size, bold):
+                size *= 0.9
+        return size
+
+    def _fits(self, text: str, rect: Rect, size: float, bold: bool) -> bool:
+        return self._mask(text, rect, size, "centre", bold).shape[0] <= rect.height + self.px(size) // 2
+
+    def _mask(self, text: str, rect: Rect, size: float, align: Align, bold: bool) -> NDArray[np.uint8]:
+        size_px = max(self.px(size), _SMALLEST_TEXT_PX)
+        return render_text(text, size_px, max(rect.width, 1), align, bold, self._language)
+
     def fitted(
         self, text: str, rect: Rect, size: float, align: Align = "centre", bold: bool = False
     ) -> NDArray[np.uint8]:
         """The text, wrapped, and made smaller where it would not fit."""
-        size_px = max(self.px(size), _SMALLEST_TEXT_PX)
-        while True:
-            mask = render_text(text, size_px, max(rect.width, 1), align, bold, self._language)
-            if mask.shape[0] <= rect.height + size_px // 2 or size_px <= _SMALLEST_TEXT_PX:
-                return mask
-            size_px = max(int(size_px * 0.9), _SMALLEST_TEXT_PX)
+        return self._mask(text, rect, self.fitting_size([text], rect, size, bold), align, bold)
 
     def text(
         self,

@@ -48,10 +48,10 @@ def draw_panel(canvas: Canvas, scene: Scene, seats: Sequence[Seat], progress: Pr
         step = (
             Rect(area.x, right.y, px(200), px(64))
             if not scene.switcher
-            else right._replace(y=right.y + px(72), height=px(44))
+            else right._replace(y=right.y + px(68), height=px(30))
         )
         canvas.button(step, f"{index + 1} / {len(ballot.entries)}  ›", partial(Move, "next"), size=26)
-    words = Rect(area.x + px(240), area.y + px(168), area.width - px(480), px(34))
+    words = Rect(area.x, area.y + px(168), area.width, px(34))
     canvas.text(hint(canvas, scene, seats), words if len(seats) == 1 else right, 21, canvas.palette.soft)
 
 

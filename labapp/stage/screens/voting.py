@@ -35,7 +35,7 @@ def draw_vote(canvas: Canvas, scene: Scene, seats: Sequence[Seat]) -> None:
     elif upright and scale.kind == "category" and len(entries) == 1:
         height = min(px(96) * len(scale.grades), area.height - px(130))
         top = area.y + (area.height - height - px(130)) // 2
-        canvas.text(entries[0].text, area._replace(y=top, height=px(110)), 42, bold=True)
+        canvas.text(entries[0].text, area._replace(y=top, height=px(110)), 38, bold=True)
         grade_list(canvas, canvas.centred(top + px(130), px(760), height), 0, entries[0])
     else:
         _rows(canvas, area, ballot)

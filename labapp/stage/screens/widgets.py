@@ -32,12 +32,13 @@ def grade_list(canvas: Canvas, rect: Rect, index: int, entry: Entry) -> None:
     """A category scale, best at the top."""
     scale, margin = entry.scale, canvas.px(100)
     rows = cells(rect, len(scale.grades), canvas.px(10), across=False)
+    room = rows[0]._replace(x=rect.x + margin, width=rect.width - margin - canvas.px(16))
+    size = canvas.fitting_size(scale.labels, room, 36)
     for row, grade, label in zip(rows, scale.grades, scale.labels, strict=True):
         on = entry.value == grade
         canvas.button(row, "", partial(Answer, index, grade), on)
         canvas.text(str(grade), row._replace(width=margin), 38, canvas.ink(on), bold=True)
-        text = Rect(row.x + margin, row.y, row.width - margin - canvas.px(16), row.height)
-        canvas.text(label, text, 36, canvas.ink(on), "left")
+        canvas.text(label, room._replace(y=row.y), size, canvas.ink(on), "left")
 
 
 def scale_across(canvas: Canvas, rect: Rect, index: int, entry: Entry) -> None:
@@ -52,11 +53,12 @@ def scale_across(canvas: Canvas, rect: Rect, index: int, entry: Entry) -> None:
             canvas.button(cell, label, partial(Answer, index, value), entry.value == value, 38)
     else:
         buttons = cells(rect._replace(height=rect.height // 2), len(scale.grades), canvas.px(8))
+        spare = 0 if all(scale.labels) else buttons[0].width // 3
+        size = canvas.fitting_size(scale.labels, _widened(buttons[0], spare), 24)
         for cell, grade, label in zip(buttons, scale.grades[::-1], scale.labels[::-1], strict=True):
             number = f"{grade:+}".replace("-", "−") if scale.signed and grade else str(grade)
             canvas.button(cell, number, partial(Answer, index, grade), entry.value == grade, 32)
-            room = cell._replace(y=cell.y + cell.height + canvas.px(2))
-            canvas.text(label, room if all(scale.labels) else _widened(room, cell.width // 3), 24)
+            canvas.text(label, _widened(cell._replace(y=cell.y + cell.height + canvas.px(2)), spare), size)
 
 
 def _widened(rect: Rect, margin: int) -> Rect:
@@ -74,8 +76,9 @@ def _slider_across(canvas: Canvas, rect: Rect, index: int, entry: Entry) -> None
             Rect(rect.x + rect.width * n // bands - px(3) // 2, middle - px(12), px(3), 2 * px(12)), light
         )
     words = Rect(rect.x, rect.y + rect.height // 2, rect.width, rect.height // 2)
+    size = canvas.fitting_size(scale.labels, cells(words, bands, 0)[0], 26)
     for cell, label in zip(cells(words, bands, 0), scale.labels[::-1], strict=False):
-        canvas.text(label, cell, 26)
+        canvas.text(label, cell, size)
     if scale.ends:
         canvas.text(scale.ends[0], cells(words, 2, 0)[0], 26, align="left")
         canvas.text(scale.ends[1], cells(words, 2, 0)[1], 26, align="right")
