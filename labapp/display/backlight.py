@@ -1,7 +1,6 @@
 """How LEDs light a panel: their places, their spread, and the sum of it on a grid of any pitch."""
 
 import math
-from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +25,6 @@ def led_pixels(panel: DualModulation) -> NDArray[np.int64]:
     return np.ceil(np.array(places_mm) / panel.pixel_pitch_mm).astype(np.int64) - 1
 
 
-@lru_cache(maxsize=2)
 def read_psf(path: Path) -> Floats:
     """A measured PSF, one value a screen pixel, with the LED at the middle pixel, scaled to 1 there."""
     import OpenEXR

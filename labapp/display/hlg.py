@@ -33,13 +33,17 @@ def _luminance(rgb: Floats, weights: ArrayLike) -> Floats:
     return np.maximum(rgb @ np.asarray(weights, rgb.dtype), MIN_LUMINANCE)[..., None]
 
 
-def eotf(signal: ArrayLike, peak_nits: float, weights: ArrayLike = WEIGHTS) -> Floats:
+def eotf(
+    signal: ArrayLike, peak_nits: float, weights: ArrayLike = WEIGHTS, gamma: float | None = None
+) -> Floats:
     """R′G′B′ on the last axis to cd/m² on a display of that peak."""
     scene = inverse_oetf(signal)
-    return peak_nits * _luminance(scene, weights) ** (system_gamma(peak_nits) - 1) * scene
+    return peak_nits * _luminance(scene, weights) ** ((gamma or system_gamma(peak_nits)) - 1) * scene
 
 
-def inverse_eotf(nits: ArrayLike, peak_nits: float, weights: ArrayLike = WEIGHTS) -> Floats:
+def inverse_eotf(
+    nits: ArrayLike, peak_nits: float, weights: ArrayLike = WEIGHTS, gamma: float | None = None
+) -> Floats:
     """cd/m² to R′G′B′. Bright saturated colours, which HLG cannot carry, come out above 1."""
     light = floats(nits) / peak_nits
-    return oetf(light * _luminance(light, weights) ** (1 / system_gamma(peak_nits) - 1))
+    return oetf(light * _luminance(light, weights) ** (1 / (gamma or system_gamma(peak_nits)) - 1))

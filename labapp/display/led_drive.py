@@ -15,7 +15,9 @@ _STEEPNESS = 16  # how sharply a place calls for light as the backlight falls to
 _LOUDEST_CALL = 100
 _SPILL_COST = 0.08  # of light that is not needed, against light that is lacking
 _DIM_NITS = 1.0  # below this, the eye's steps stop shrinking with luminance
-_GLINT_SHARE = 0.8  # of its light, that even a highlight within one cell is topped up to
+_GLINT_SHARE = 0.8  # of its light, that even the smallest highlight is topped up to
+# Each top-up: how many LED spacings it reaches, and how much harder those LEDs work than all together would.
+_TOP_UPS = ((0.5, 4), (0.5, 8), (0.5, 16), (1, 8), (2, 6))
 _HOLD_BAND = (0.9, 1.25)  # an LED keeps its last code while that is within this of its best one
 
 
@@ -36,6 +38,11 @@ def _at_corners(cells: Floats) -> Floats:
     return np.maximum(rows[:, :-1], rows[:, 1:])
 
 
+def _around(cells: Floats) -> Floats:
+    """The greatest of each cell and its eight neighbours."""
+    return _at_corners(_at_corners(cells))[1:-1, 1:-1]
+
+
 class LedDriver:
     def __init__(self, panel: DualModulation, resolution: tuple[int, int]) -> None:
         self.max_code_sum = int(panel.max_watts / panel.led_watts * 255)
@@ -50,11 +57,15 @@ class LedDriver:
         rows, columns = self._fine.nearest
         in_row = np.arange(self._count) - np.searchsorted(rows, rows)
         self._dither = (np.unique(rows, return_inverse=True)[1] * 0.7548777 + in_row * 0.5698403) % 1
-        reach = max(1, round(panel.led_spacing_mm / panel.pixel_pitch_mm / PEAK_CELL_PX / 2))
+        spacing = panel.led_spacing_mm / panel.pixel_pitch_mm / PEAK_CELL_PX
+        self._near = {reach: self._nodes_around(max(1, round(reach * spacing))) for reach, _ in _TOP_UPS}
+
+    def _nodes_around(self, reach: int) -> NDArray[np.int64]:
+        rows, columns = self._fine.nearest
         offsets = np.unique(np.linspace(-reach, reach, 9).round().astype(int))
         near_rows = np.clip(rows + offsets[:, None, None], 0, self._fine.shape[0] - 1)
         near_columns = np.clip(columns + offsets[:, None], 0, self._fine.shape[1] - 1)
-        self._near = (near_rows * self._fine.shape[1] + near_columns).reshape(-1, self._count)
+        return (near_rows * self._fine.shape[1] + near_columns).reshape(-1, self._count)
 
     def within_power(self, codes: NDArray[np.generic]) -> NDArray[np.uint8]:
         """The one gate before the hardware: whole-number arithmetic, rounding down."""
@@ -77,8 +88,8 @@ class LedDriver:
             held = np.maximum(codes - np.floor(drives + self._dither), 0)
             excess = np.minimum(codes, 255).sum() - self.max_code_sum
             codes -= np.ceil(held * np.clip(excess / max(held.sum(), 1), 0, 1))
-        broad = _at_corners(-_at_corners(-peaks)[1:, 1:])
-        need = np.maximum(broad, _GLINT_SHARE * _at_corners(peaks))
+        broad = _around(-_around(-peaks))  # an opening: what is at least three cells across
+        need = _at_corners(np.maximum(broad, _GLINT_SHARE * peaks))
         return self.within_power(self._top_up(np.minimum(codes, 255), need))
 
     def _at_coarse_nodes(self, cells: Floats) -> Floats:
@@ -122,14 +133,13 @@ class LedDriver:
 
     def _top_up(self, codes: Floats, need: Floats) -> Floats:
         """Raise the LEDs next to whatever is still short of light, as far as the power goes."""
-        need = 0.995 * np.minimum(need, self._fine_full) - 1e-3
-        for _ in range(4):
+        need = 0.99 * np.minimum(need, self._fine_full) - 1e-3
+        for turn, (reach, gain) in enumerate(_TOP_UPS, 1):
             shortfall = need - self._fine.shine(codes)
             spare = self.max_code_sum - codes.sum()
             if shortfall.max() <= 0 or spare <= 0:
                 break
-            # The LEDs around a place give about a quarter of the light that all of them would.
-            wanted = 4 * 255 * shortfall / self._fine_full
-            extra = np.clip(np.ceil(wanted.ravel()[self._near].max(axis=0)), 0, 255 - codes)
+            wanted = (gain * 255 * shortfall / self._fine_full).ravel()[self._near[reach]].max(axis=0)
+            extra = np.clip(np.floor(wanted + (self._dither + 0.382 * turn) % 1), 0, 255 - codes)
             codes = codes + np.floor(extra * min(1, spare / max(extra.sum(), 1)))
         return codes

@@ -12,6 +12,7 @@ from labapp.common.problems import Problem, refusal
 from labapp.common.resources import builtin_names, data_dir, find_named
 from labapp.common.settings import Settings, load_model, validate
 from labapp.common.text import read_bytes, resolve_path
+from labapp.display import hlg
 from labapp.display.colour import Primaries, same_primaries
 from labapp.display.sections import (
     MAX_NITS,
@@ -66,6 +67,7 @@ class DisplayProfile(Settings):
     gamma: Gamma = 2.2
     gain: float = Field(1.0, ge=0.1, le=10)
     offset: float = Field(0.0, ge=-1, lt=1)
+    hlg_gamma: Gamma | None = None
     tone_map: bool = False
     xyz_matrix: tuple[Triple, Triple, Triple] | None = None
 
@@ -120,6 +122,8 @@ class DisplayProfile(Settings):
             return "'tone_map', 'gain' and 'offset' are for the signal sdr alone. Remove them."
         if self.gain + self.offset < 0.1:
             return "With this 'gain' and 'offset' the display would stay black."
+        if self.hlg_gamma and signal != "hlg":
+            return "'hlg_gamma' is for the signal hlg alone. Remove it."
         if self.xyz_matrix and signal != "sim2-hdr":
             return "'xyz_matrix' is for the signal sim2-hdr alone. Remove it."
         if self.dual_modulation and (signal != "sim2-dvi-plus" or self.resolution is None):
@@ -145,7 +149,12 @@ class DisplayProfile(Settings):
     @property
     def is_corrected(self) -> bool:
         """True if codes are changed on their way, so that no file arrives code for code."""
-        return bool(self.response or self.lut or self.tone_map or self.subtract_ambient)
+        return bool(self.response or self.lut or self.tone_map or self.subtract_ambient or self.hlg_gamma)
+
+    @property
+    def system_gamma(self) -> float:
+        """The one that an HLG display applies: as BT.2100 gives it for the peak, unless set."""
+        return self.hlg_gamma or hlg.system_gamma(self.peak)
 
     @property
     def reflected_nits(self) -> float:

@@ -32,7 +32,8 @@ def parse_primaries(value: Any) -> Any:
             return name
         raise ValueError(f"'{value}' names no known primaries. {suggest(value, PRIMARIES)}")
     if isinstance(value, Mapping):
-        value = [value.get("red"), value.get("green"), value.get("blue"), value.get("white", D65)]
+        named = {"white": D65} | {str(key).casefold(): xy for key, xy in value.items()}
+        value = [named.get(key) for key in ("red", "green", "blue", "white")] if len(named) == 4 else None
     try:
         pairs = np.array(value, float).reshape(-1, 2)
         red, green, blue, white = ((float(x), float(y)) for x, y in [*pairs, D65][: max(4, len(pairs))])

@@ -26,7 +26,7 @@ def to_nits(values: ArrayLike, profile: DisplayProfile) -> Floats:
     if profile.signal == "sdr":
         return sdr.eotf(values, profile.peak, profile.black, profile.gamma, profile.gain, profile.offset)
     if profile.signal == "hlg":
-        return hlg.eotf(values, profile.peak, hlg_weights(profile))
+        return hlg.eotf(values, profile.peak, hlg_weights(profile), profile.system_gamma)
     return pq.eotf(values)
 
 
@@ -35,7 +35,7 @@ def from_nits(nits: ArrayLike, profile: DisplayProfile) -> Floats:
         curve = (profile.peak, profile.black, profile.gamma, profile.gain, profile.offset)
         return sdr.inverse_eotf(nits, *curve)
     if profile.signal == "hlg":
-        return hlg.inverse_eotf(nits, profile.peak, hlg_weights(profile))
+        return hlg.inverse_eotf(nits, profile.peak, hlg_weights(profile), profile.system_gamma)
     return pq.inverse_eotf(nits)
 
 

@@ -52,6 +52,8 @@ def fit_profile(
     if not coloured:
         cause = "Only luminance was measured, so the white point and primaries are taken on trust."
         notices.append(Problem(where, cause, "Use a colorimeter to correct colour.", "advice"))
+    if base.signal == "hlg":  # the display keeps its gamma, whatever its peak turns out to be
+        base = base.changed(hlg_gamma=round(base.system_gamma, 4))
     response = _response(base, grey, ramps, coloured, where)
     black = _rounded([grey[1][0, 1]])[0]
     peak = reachable_peak_nits(base.changed(where, response=response))

@@ -126,7 +126,8 @@ def test_another_display_is_another_file(tmp_path):
     OpenEXR.File({}, {"Y": 7 * psf}).write(str(tmp_path / "psf.exr"))
     curve = (1 + 300 * np.linspace(0, 1, 18) ** 2.7).tolist()
     (tmp_path / "small.toml").write_text(
-        'signal = "sim2-dvi-plus"\npeak = 900\nresolution = "203x101"\n[dual_modulation]\npixel_pitch_mm = 1\n'
+        'signal = "sim2-dvi-plus"\npeak = 900\nresolution = "203x101"\n[dual_modulation]\n'
+        "pixel_pitch_mm = 1\n"
         "led_rows = 6\nleds_per_row = [11]\nrow_start_mm = [2]\nfirst_row_mm = 1\nled_spacing_mm = 20\n"
         "row_spacing_mm = 20\nled_nits = 400\nled_watts = 1\nmax_watts = 30\nleakage = 0.001\n"
         f'psf_image = "psf.exr"\nlcd_curves = {[curve] * 3}\n'

@@ -14,9 +14,7 @@ def ti3_text(signals=None):
         signals = [*np.linspace(0, 1, 17)[:, None] * np.ones(3), *np.eye(3), (1, 1, 1), (0.8, 0.5, 0.3)]
     white = faulty_sdr((1, 1, 1))
     rows = [
-        " ".join(
-            [str(n), *(f"{v:.5f}" for v in (*np.multiply(signal, 100), *faulty_sdr(signal) * 100 / white[1]))]
-        )
+        " ".join([str(n), *(f"{100 * v:.5f}" for v in (*signal, *faulty_sdr(signal) / white[1]))])
         for n, signal in enumerate(signals, 1)
     ]
     return "\n".join([
