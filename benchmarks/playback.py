@@ -21,7 +21,19 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.support.screen import VirtualScreen
 
 HD, UHD = (1920, 1080), (3840, 2160)
-MPV = ["mpv", "--no-config", "--vo=gpu", "--gpu-sw", "--gpu-context=x11egl", "--untimed", "--no-audio", "--target-trc=pq", "--target-prim=bt.2020", "--dither-depth=no", "--really-quiet"]
+MPV = [
+    "mpv",
+    "--no-config",
+    "--vo=gpu",
+    "--gpu-sw",
+    "--gpu-context=x11egl",
+    "--untimed",
+    "--no-audio",
+    "--target-trc=pq",
+    "--target-prim=bt.2020",
+    "--dither-depth=no",
+    "--really-quiet",
+]
 PQ_TAGS = "format=gamma=pq:primaries=bt.2020:colormatrix=bt.2020-ncl"
 ROWS_PROFILE = (
     'name = "Rows"\nsignal = "pq"\nbits = 10\npeak = 10000\nprimaries = "bt2020"\nstereo = "rows"\n'

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from labapp.display import hlg, sim2_hdr, tonemap
+from labapp.display import sim2_hdr, tonemap
 from labapp.display.pipeline import pipeline
 from labapp.display.profile import DisplayProfile
 from labapp.display.signal import SCRGB_UNIT_NITS, code_range, hlg_weights
@@ -65,7 +65,7 @@ def _curve(profile: DisplayProfile) -> str:
         text = f"vec3 v = (power({share}, {number(1 / profile.gamma)}) - {number(profile.offset)})"
         text += f" / {number(profile.gain)};"
     elif profile.signal == "hlg":
-        gain = f"hlg_gain(x, {vec3(hlg_weights(profile))}, {number(1 / hlg.system_gamma(profile.peak) - 1)})"
+        gain = f"hlg_gain(x, {vec3(hlg_weights(profile))}, {number(1 / profile.system_gamma - 1)})"
         text = f"x /= {number(profile.peak)}; vec3 v = hlg_oetf(max(x * {gain}, 0.0));"
     else:
         text = "vec3 v = pq_inverse_eotf(x);"

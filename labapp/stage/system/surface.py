@@ -67,6 +67,7 @@ class Surface(ABC):
         except (gl.ContextException, gl.ConfigException, gl.lib.MissingFunctionException) as error:
             raise self._no_opengl(str(error)) from None
         self.window.set_mouse_visible(False)
+        self._known_size = self.size
         self._height = self.size[1]
         if (version := self.window.context.get_info().get_version()) < (3, 3):
             self.close()
@@ -169,6 +170,8 @@ class Surface(ABC):
 
     def on_event(self, name: str, *args: Any) -> None:
         now_s = time.perf_counter()
+        if name == "_on_internal_resize" and (not self._height or self.size == self._known_size):
+            return
         if name in _NOTICES:
             self.exposed |= name in ("on_expose", "_on_internal_resize")
             if name == "on_deactivate":

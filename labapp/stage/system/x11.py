@@ -107,11 +107,17 @@ class X11Surface(Surface):
             configs = screen.get_matching_configs(template(min(self.screen.bits, 8), stereo))
         except Exception as error:  # pyglet has no one type for a server without GLX
             raise self._no_opengl(str(error)) from None
-        for config in sorted(configs, key=lambda c: (c.samples, c.depth_size + c.stencil_size)):
-            visual = glXGetVisualFromFBConfig(self._handle, config.fbconfig)
-            if visual and visual.contents.depth == depth and config.red_size == depth // 3:
-                return config
-        raise self._no_config(stereo)
+        desktop = xlib.XVisualIDFromVisual(xlib.XDefaultVisual(self._handle, screen.display.x_screen))
+        ranked = []
+        for config in configs:
+            found = glXGetVisualFromFBConfig(self._handle, config.fbconfig)
+            if found and found.contents.depth == depth and config.red_size == depth // 3:
+                # Any visual but the desktop's needs a colour map of its own.
+                other = found.contents.visualid != desktop, getattr(found.contents, "class") != xlib.TrueColor
+                ranked.append(((config.samples, *other, config.depth_size + config.stencil_size), config))
+        if not ranked:
+            raise self._no_config(stereo)
+        return min(ranked, key=lambda item: item[0])[1]
 
     def _show(self, window: Any) -> None:
         # Without this hint a window manager picks the monitor itself, and goes full screen there.
