@@ -44,7 +44,7 @@ def read_audio(spec: ClipSpec) -> Audio | None:
         for packet in container.demux(stream):
             for block in [*stream.decode(packet), *([] if packet.size else [None])]:
                 for part in resampler.resample(block):
-                    due = at or 0 if part.pts is None else round((part.time - start_s) * per_file_s)
+                    due = (at or 0) if part.time is None else round((part.time - start_s) * per_file_s)
                     at = due if at is None or abs(due - at) > _GAP_S * per_file_s else at
                     _place(samples, part.to_ndarray().reshape(-1, channels), at)
                     at += part.samples

@@ -10,7 +10,7 @@ from weakref import WeakSet
 from labapp.common.problems import raise_errors, refusal
 from labapp.media import geometry
 from labapp.media.frame import Frame
-from labapp.media.limits import check_size
+from labapp.media.limits import MAX_FRAMES, check_size
 from labapp.media.opening import differences, open_source
 from labapp.media.source import ClipInfo, Instant, advice, damaged
 from labapp.media.spec import ClipSpec
@@ -25,16 +25,18 @@ class Clip:
         self.spec = spec
         self._running: WeakSet[Generator[Instant, None, None]] = WeakSet()
         self._sources = [open_source(path, spec.settings) for path in spec.files]
-        first = self._sources[0].info
-        for path, source in zip(spec.files[1:], self._sources[1:], strict=True):
-            raise_errors(differences(spec.files[0], first, path, source.info, "views"))
+        # Views may differ in length beyond the part that is played.
+        end = (spec.settings.first_frame or 0) + (spec.settings.frame_count or MAX_FRAMES)
+        first, *others = (replace(one.info, frames=min(one.info.frames, end)) for one in self._sources)
+        for path, other in zip(spec.files[1:], others, strict=True):
+            raise_errors(differences(spec.files[0], first, path, other, "views"))
         jps = spec.files[0].suffix.casefold() in (".jps", ".pns")
         whole = len(spec.files) == 1 and first.views == 1  # else the views are apart already
         self._packing = (spec.settings.stereo or ("side-by-side" if jps else "none")) if whole else "none"
         self._swap = jps and whole if spec.settings.swap_eyes is None else spec.settings.swap_eyes
         self._steps = spec.settings.view_steps()
         self._skip = spec.settings.first_frame or 0
-        self._moving = first.frames > 1 and spec.settings.view_time != "frozen"
+        self._moving = bool(first.fps) and spec.settings.view_time != "frozen"
         self.info = self._timed(self._sized(self._joined()))
 
     def frames(self, start: int = 0) -> Generator[Instant, None, None]:

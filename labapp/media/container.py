@@ -1,4 +1,4 @@
-"""What a video file's container tells without decoding: its frames' times, its rate, and whether it is whole."""
+"""What a container tells without decoding: its frames' times, its rate, and whether it is whole."""
 
 import io
 from dataclasses import asdict, dataclass

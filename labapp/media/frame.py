@@ -57,6 +57,6 @@ class Frame:
 
 def is_opaque(alpha: np.ndarray, bits: int = 0) -> bool:
     if alpha.dtype == np.float16:  # numpy compares halves slowly, and their bits are in the same order
-        return bool(alpha.view(np.int16).min() >= np.float16(1).view(np.int16))
+        return bool(alpha.view(np.int16).min() >= np.float16(0.99).view(np.int16))
     # Codes shifted to the top of 16 bits stop short of 65,535.
-    return bool(alpha.min() >= (255 << (bits - 8) if bits else 1))
+    return bool(alpha.min() >= (255 << (bits - 8) if bits else 0.99))

@@ -28,6 +28,8 @@ def coding_of(
             cause = f"Its {key} tag is {code} (ITU-T H.273), which labapp cannot honour."
             raise refusal(path, cause, f"Convert the file, or set `{key}` if the tag is wrong.", key)
     transfer = settings.transfer or tags.transfer or ("sdr" if bits else "linear")
+    if tags.always_linear:  # so that one [media] serves EXR references beside untagged PQ video
+        transfer = "linear"
     usual_range: Range = "limited" if layout == "yuv" else "full"
     site = SITINGS[settings.siting or tags.siting or "left"]
     across, down = (

@@ -46,7 +46,7 @@ def _open(path: Path, settings: MediaSettings, _stamp: int) -> Source:
             from labapp.media.raw import open_raw
 
             return open_raw(path, settings)
-        if suffix in VIDEO_SUFFIXES or suffix == ".bin":  # reference encoders name their streams so
+        if suffix in VIDEO_SUFFIXES or suffix in (".bin", ".bit"):  # reference encoders name their streams so
             from labapp.media.video import Video
 
             return Video(path, settings)

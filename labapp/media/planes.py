@@ -23,7 +23,7 @@ _SUBSAMPLING = {"444": (1, 1), "422": (2, 1), "420": (2, 2), "440": (1, 2), "411
 _INTERLEAVED = {"uyvy422": (1, 0, 2), "yuyv422": (0, 1, 3), "yvyu422": (0, 3, 1)}  # first Y, Cb and Cr
 
 
-def decode_picture(path: Path, codec: str, data: bytes) -> av.VideoFrame:
+def decode_picture(path: Path, codec: str, data: bytes | bytearray) -> av.VideoFrame:
     decoder = av.CodecContext.create(codec, "r")
     decoder.thread_count, decoder.options = 1, dict(STRICT)
     assert isinstance(decoder, av.VideoCodecContext)

@@ -73,7 +73,7 @@ class Raw:
         stream.close()
         highest = max(int(plane.max()) for plane in planes)
         if highest >= 2**pixels.bits:
-            cause = f"Read as {pixels.name}, it holds the code {highest}, which needs more than {pixels.bits} bits."
+            cause = f"Read as {pixels.name}, it holds the code {highest}, which needs more bits."
             raise refusal(self._path, cause, "Set `pixel_format`.", "pixel_format")
         high_bytes = np.concatenate([plane.ravel() for plane in planes])[1::2] if pixels.bits == 8 else None
         if high_bytes is not None and len(planes) == 3 and high_bytes.size > 32 and 0 < high_bytes.max() < 16:
@@ -130,7 +130,7 @@ def _misfit(path: Path, length: int, size: tuple[int, int], pixels: PixelFormat)
         if length % other.frame_bytes(width, height) == 0
     ]
     frames = length / pixels.frame_bytes(*size)
-    cause = f"Its {length:,} bytes are {frames:.3f} frames of {size[0]}×{size[1]} {pixels.name}, not a whole number."
+    cause = f"It holds {frames:.3f} frames of {size[0]}×{size[1]} {pixels.name}, not a whole number."
     remedy = (
         f"These would fit: {', '.join(fits[:6])}." if fits else "No usual format fits; it may be cut off."
     )

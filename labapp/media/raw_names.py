@@ -29,7 +29,8 @@ class NameFacts:
 def read_name(stem: str) -> NameFacts:
     size = _word(r"(\d{1,5})[x×](\d{1,5})(?:[pi][\d.]*)?", stem)
     known = _word(f"({'|'.join(_SIZES)})[\\d.]*", stem)
-    layout = _word(r"(?:yuv|i|p)?(420|422|444)p?(8|9|1[0-6])?(le|be)?", stem)
+    chroma = r"(420|422|444)p?(8|9|1[0-6])?(le|be)?"
+    layout = _word(f"(?:yuv|i|p){chroma}", stem) or _word(chroma, stem)  # a bare 420 could be a bit rate
     grey = _word(r"(?:yuv400p?|gray(?=\d))(8|9|1[0-6])?(le|be)?", stem)
     layout_bits, order = (grey[1], grey[2]) if grey else (layout[2], layout[3]) if layout else (None, None)
     depth = _word(r"(8|9|1[0-6])(?:[_ -]?bits?|b)", stem)

@@ -20,7 +20,8 @@ _SYNONYMS = {
     "matrix": {"709": "bt709", "2020": "bt2020", "bt2020nc": "bt2020", "bt2020ncl": "bt2020", "601": "bt601"},
     "range": {"tv": "limited", "narrow": "limited", "legal": "limited", "video": "limited", "pc": "full"},
     "siting": {"center": "centre", "topleft": "top-left", "bottomleft": "bottom-left"},
-    "stereo": {"sbs": "side-by-side", "sidebyside": "side-by-side", "topbottom": "top-bottom"},
+    "stereo": {"sbs": "side-by-side", "sidebyside": "side-by-side", "topbottom": "top-bottom"}
+    | {"sidebysidehalf": "side-by-side-half", "topbottomhalf": "top-bottom-half"},
 }
 _SIZE = r"(\d{1,9})x(\d{1,9})"
 

@@ -61,6 +61,18 @@ def aspect_notices(path: Path, pixel_aspect: float) -> list[Problem]:
     return [warning(path, cause, "Set `resize` to correct it.", "resize")]
 
 
+def linear_notices(path: Path, transfer: str | None) -> list[Problem]:
+    if transfer in (None, "linear"):
+        return []
+    return [
+        advice(
+            path,
+            f"Such a file is always linear, so `transfer` ({transfer}) is not applied to it.",
+            key="transfer",
+        )
+    ]
+
+
 def interlace_notice(path: Path) -> Problem:
     return warning(path, "It is interlaced, and both fields are shown at once.", "Deinterlace it first.")
 

@@ -43,6 +43,7 @@ class Tags:
     range: Range | None = None
     siting: Siting | None = None
     gamma: float | None = None
+    always_linear: bool = False  # by the format's definition, so `transfer` does not apply
     unit_nits: float = 1.0  # of a linear file, before `scale`
     unknown: tuple[tuple[str, int], ...] = ()  # keys whose code point labapp cannot honour
 

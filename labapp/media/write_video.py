@@ -21,7 +21,6 @@ _ENCODERS = {
     "hevc": ("libx265", {"preset": "ultrafast", "x265-params": "log-level=none"}),
     "h264": ("libx264", {"preset": "veryfast"}),
     "av1": ("libsvtav1", {"preset": "11"}),
-    "vp9": ("libvpx-vp9", {"deadline": "realtime", "cpu-used": "8", "b": "0"}),
     "ffv1": ("ffv1", {}),
 }
 _DEFAULT_CRF = 12
@@ -41,7 +40,7 @@ def hdr10_planes(light: np.ndarray) -> Planes:
 
 
 def write_yuv(path: Path, lights: Iterable[np.ndarray], fps: float = 25) -> None:
-    """Raw yuv420p10le, or Y4M if the name says so. Neither has colour tags, so put pq and bt2020 in the name."""
+    """Raw yuv420p10le, or Y4M if the name says so. Having no tags, it needs pq and bt2020 in its name."""
     y4m, rate = path.suffix.casefold() == ".y4m", _fraction(fps)
     with _draft(path) as draft, draft.open("wb") as file:
         for index, planes in enumerate(map(hdr10_planes, lights)):
@@ -60,7 +59,7 @@ def write_video(
     crf: float | None = None,
     audio: np.ndarray | None = None,
 ) -> None:
-    """A tagged .mp4, .mov or .mkv of even width and height. `audio` is int16, samples × channels, at 48 kHz."""
+    """A tagged .mp4, .mov or .mkv with even sides. `audio` is int16, samples × channels, at 48 kHz."""
     if codec not in _ENCODERS:
         raise refusal(path, f"'{codec}' is no codec that labapp writes.", suggest(codec, _ENCODERS))
     options = {} if codec == "ffv1" else {"crf": f"{_DEFAULT_CRF if crf is None else crf:g}"}

@@ -54,7 +54,7 @@ def grey_exr(path, nits, size=(64, 48)):
 
 
 def png(path, array, **chunks):
-    """uint8 or uint16 samples as they are: grey, RGB or RGBA. Keywords add chunks: cICP=bytes([9, 16, 0, 1])."""
+    """uint8 or uint16 samples: grey, RGB or RGBA. Keywords add chunks: cICP=bytes([9, 16, 0, 1])."""
     kind = {2: 4, 3: 2, 4: 6}[array.shape[2]] if array.ndim == 3 else 0
     rows = b"".join(b"\0" + row.astype(f">u{array.itemsize}").tobytes() for row in array)
     head = struct.pack(">IIBBBBB", array.shape[1], array.shape[0], 8 * array.itemsize, kind, 0, 0, 0)

@@ -10,7 +10,7 @@ from labapp.media.source import ClipInfo, Instant, damaged, warning
 from labapp.media.stills.embedded import upright, upright_size
 from labapp.media.tags import Tags
 
-_IMAGE_HEADER, _TRANSFER = 768, 801
+_FILE_SIZE, _IMAGE_HEADER, _TRANSFER = 16, 768, 801
 _LOGARITHMIC = (1, 3)  # printing density, and log
 _AS_EXIF = {0: 1, 1: 2, 2: 4, 3: 3, 4: 5, 5: 6, 6: 8, 7: 7}
 
@@ -45,4 +45,7 @@ def _layout(path: Path, data: bytes) -> tuple[int, int, int]:
     order = ">" if data.startswith(b"SDPX") else "<"
     orientation, _, width, height = struct.unpack_from(f"{order}HHII", data, _IMAGE_HEADER)
     check_size(path, width, height)
+    # FFmpeg would take a file that is a little short as having unpadded rows, and shear it.
+    if struct.unpack_from(f"{order}I", data, _FILE_SIZE)[0] in range(path.stat().st_size + 1, 2**32 - 1):
+        raise damaged(path, "The file is cut off.")
     return width, height, _AS_EXIF.get(orientation, 1)

@@ -14,7 +14,7 @@ from labapp.media.geometry import upsample
 from labapp.media.limits import MAX_DECODED_BYTES, check_size
 from labapp.media.meaning import coding_of
 from labapp.media.settings import MediaSettings
-from labapp.media.source import ClipInfo, Instant, aspect_notices, damaged
+from labapp.media.source import ClipInfo, Instant, aspect_notices, damaged, linear_notices
 from labapp.media.stills.exr_extent import is_whole
 from labapp.media.tags import Tags, named
 
@@ -34,6 +34,7 @@ def header(path: Path, settings: MediaSettings) -> ClipInfo:
     first = headers[views[0].part]
     _, _, width, height = _box(first["displayWindow"])
     notices = aspect_notices(path, float(first.get("pixelAspectRatio", 1)))
+    notices += linear_notices(path, settings.transfer)
     size = width * height * len(views) * 12
     return ClipInfo(width, height, views=len(views), notices=tuple(notices), frame_bytes=size)
 
@@ -56,7 +57,11 @@ def read(path: Path, settings: MediaSettings) -> Instant:
         transparent = alpha is not None and not is_opaque(alpha.pixels)
         layout: Layout = "planar" if len(planes) == 3 else "grey"
         frames.append(
-            Frame(tuple(planes), coding_of(path, Tags(primaries=xy), settings, layout, 0), transparent)
+            Frame(
+                tuple(planes),
+                coding_of(path, Tags(primaries=xy, always_linear=True), settings, layout, 0),
+                transparent,
+            )
         )
     return tuple(frames)
 

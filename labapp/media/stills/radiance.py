@@ -11,7 +11,7 @@ from labapp.media.frame import Frame
 from labapp.media.limits import check_size
 from labapp.media.meaning import coding_of
 from labapp.media.settings import MediaSettings
-from labapp.media.source import ClipInfo, Instant, aspect_notices, damaged
+from labapp.media.source import ClipInfo, Instant, aspect_notices, damaged, linear_notices
 from labapp.media.tags import Tags, named
 
 LUMENS_PER_WATT = 179.0  # Radiance's luminous efficacy of white
@@ -39,9 +39,8 @@ def header(path: Path, settings: MediaSettings) -> ClipInfo:
     with path.open("rb") as file:
         head = _header(path, file.read(_MAX_HEADER_BYTES))
     size = (head.lines, head.length) if head.transposed else (head.length, head.lines)
-    return ClipInfo(
-        *size, notices=tuple(aspect_notices(path, head.aspect)), frame_bytes=size[0] * size[1] * 12
-    )
+    notices = aspect_notices(path, head.aspect) + linear_notices(path, settings.transfer)
+    return ClipInfo(*size, notices=tuple(notices), frame_bytes=size[0] * size[1] * 12)
 
 
 def read(path: Path, settings: MediaSettings) -> Instant:
@@ -76,6 +75,8 @@ def _header(path: Path, start: bytes) -> _Header:
         if (key := key.rstrip()) == "FORMAT":
             if not (xyz := "XYZE" in text) and "RGBE" not in text:
                 raise damaged(path, f"The format '{text.strip()[:40]}' is neither RGBE nor XYZE.")
+        elif key == "PIXASPECT" and not parse_number(text):
+            continue  # FFmpeg writes "inf" where it does not know
         elif key in _COUNTS:
             numbers = [number for number in map(parse_number, text.split()) if number is not None]
             if not len(numbers) == len(text.split()) == _COUNTS[key]:
@@ -95,7 +96,7 @@ def _header(path: Path, start: bytes) -> _Header:
         down=1 if signs[b"Y"] == b"-" else -1,
         across=1 if signs[b"X"] == b"+" else -1,
         offset=found.end(),
-        tags=Tags(primaries="xyz" if xyz else primaries, unit_nits=unit_nits),
+        tags=Tags(primaries="xyz" if xyz else primaries, always_linear=True, unit_nits=unit_nits),
         correction=values["COLORCORR"],
         aspect=1 / float(values["PIXASPECT"][0]),  # Radiance gives height over width
     )

@@ -1,5 +1,6 @@
-"""TIFF: the first page. Pillow knows more compressions, but cuts deep colour to 8 bits, so PyAV reads that."""
+"""TIFF. Pillow knows more compressions, but cuts deep colour to 8 bits, so PyAV reads that."""
 
+import struct
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,7 @@ from labapp.media.tags import Tags
 _UNSIGNED, _FLOAT = 1, 3
 _GREY, _RGB = 1, 2
 _DEEP_COMPRESSIONS = {1, 5, 8, 32946, 32773}  # none, LZW, two of Deflate, PackBits
+_LAYOUT_TAGS = {256, 257, 258, 259, 262, 266, 273, 277, 278, 279, 284, 317}
 
 # Damage that matters is refused below; Pillow's remarks on the rest would only litter the terminal.
 warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.TiffImagePlugin")
@@ -51,12 +53,25 @@ def read(path: Path, settings: MediaSettings) -> Instant:
         return (_by_pillow(path, page, settings),)
     from labapp.media.planes import decode_picture, frame_of
 
-    frame = frame_of(path, decode_picture(path, "tiff", path.read_bytes()), Tags(), settings)
+    frame = frame_of(path, decode_picture(path, "tiff", _bare(path.read_bytes())), Tags(), settings)
     if page.floating and frame.coding.bits:  # FFmpeg hands halves over as if they were integers
         halves = tuple(plane.view(np.float16) for plane in frame.planes)
         transparent = halves[0].shape[2:] == (4,) and not is_opaque(halves[0][..., 3])
         frame = Frame(halves, coding_of(path, Tags(), settings, frame.coding.layout, 0), transparent)
     return (upright(frame, page.orientation),)
+
+
+def _bare(data: bytes) -> bytearray:
+    """Without the tags that FFmpeg does not know: told to refuse damage, it refuses those too."""
+    order = "<" if data.startswith(b"II") else ">"
+    start = struct.unpack_from(f"{order}I", data, 4)[0]
+    count = struct.unpack_from(f"{order}H", data, start)[0]
+    entries = (data[at : at + 12] for at in range(start + 2, start + 2 + 12 * count, 12))
+    kept = [entry for entry in entries if struct.unpack_from(f"{order}H", entry)[0] in _LAYOUT_TAGS]
+    directory = struct.pack(f"{order}H", len(kept)) + b"".join(kept) + bytes(4)
+    bare = bytearray(data)
+    bare[start : start + len(directory)] = directory
+    return bare
 
 
 def _by_pillow(path: Path, page: _Page, settings: MediaSettings) -> Frame:
@@ -97,13 +112,15 @@ def _page(path: Path) -> _Page:
     plain = kind == _UNSIGNED and bits <= 8 and model in (0, _GREY, _RGB, 3, 6)
     deep = (kind, bits) in ((_UNSIGNED, 16), (_FLOAT, 16), (_FLOAT, 32)) and model in (_GREY, _RGB)
     if not plain and not deep:
-        cause = f"labapp does not read this kind of TIFF ({bits} bits, sample format {kind}, colour model {model})."
+        cause = f"labapp does not read such a TIFF ({bits} bits, sample format {kind}, colour model {model})."
         raise refusal(path, cause, "Save it as RGB or grey, in 8 or 16 bits or floating point.")
+    compression, predictor = numbers(tiff.COMPRESSION, 1)[0], numbers(tiff.PREDICTOR, 1)[0]
+    swapped = (bits, model, start[:2]) == (32, _GREY, b"MM") and compression != 1  # Pillow swaps these twice
     if deep and (
-        numbers(tiff.COMPRESSION, 1)[0] not in _DEEP_COMPRESSIONS or numbers(tiff.PREDICTOR, 1)[0] > 2
+        swapped or compression not in _DEEP_COMPRESSIONS or predictor > 2 or tiff.TILEOFFSETS in tags
     ):
-        remedy = "Save it uncompressed, with LZW or ZIP and no floating-point predictor, or as EXR."
-        raise refusal(path, "labapp does not read this TIFF's compression.", remedy)
+        remedy = "Save it uncompressed and in strips, or as EXR."
+        raise refusal(path, "labapp does not read deep TIFF with this tiling or compression.", remedy)
     orientation, icc = numbers(EXIF_ORIENTATION, 1)[0], tags.get(tiff.ICCPROFILE)
     return _Page(
         width,

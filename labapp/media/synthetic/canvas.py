@@ -1,5 +1,6 @@
 """A surface to paint light on, in layers that move with the camera by how near they are."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -100,7 +101,7 @@ def rgb(red: float, green: float, blue: float) -> np.ndarray:
     return np.array([red, green, blue], np.float32)[:, None, None]
 
 
-def ramp(position: np.ndarray, stops: dict[float, Colour]) -> np.ndarray:
+def ramp(position: np.ndarray, stops: Mapping[float, Colour]) -> np.ndarray:
     """A gradient that is even to the eye: straight in the logarithm of light."""
     logs = np.log(list(stops.values())).T
     return np.exp([np.interp(position, list(stops), channel) for channel in logs]).astype(np.float32)
