@@ -1,7 +1,6 @@
 """A study's votes in the formats of the field's tools."""
 
 import json
-import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from labapp.analysis.reading.files import SCALE_ROW, SETUP_SHEET
-from labapp.analysis.stimuli import KEYS, REFERENCE, encode, encode_stimuli
+from labapp.analysis.stimuli import KEYS, REFERENCE, encode, encode_stimuli, with_points
 from labapp.analysis.study import Options, Question, Study
 from labapp.analysis.votes import LINE, is_pair, tidy
 from labapp.analysis.wording import counted, listed
@@ -61,18 +60,9 @@ def _as_given(study: Study) -> pd.DataFrame:
     """The votes as stored, with the stimuli's decimal commas made points."""
     votes = study.votes.drop(columns=LINE, errors="ignore")
     known = study.setup.stimuli
-    own = [
-        f"{name}{side}"
-        for name in ([] if known is None else known)
-        if name not in KEYS
-        for side in ("", "_a", "_b")
-    ]
-    for name in own:
-        if name in votes:
-            commas = [
-                text for text in votes[name].dropna().unique() if re.fullmatch(r"[+-]?\d+,\d+", str(text))
-            ]
-            votes[name] = votes[name].replace({text: text.replace(",", ".") for text in commas})
+    names = [name for name in ([] if known is None else known) if name not in KEYS]
+    for name in {f"{name}{side}" for name in names for side in ("", "_a", "_b")} & set(votes):
+        votes[name] = with_points(votes[name])
     return votes
 
 
@@ -119,12 +109,13 @@ def _xlsx(study: Study, wide: pd.DataFrame) -> bytes:
     from labapp.analysis.analyse import analyse
 
     setup, result = study.setup, analyse(study.votes, setup=study.setup)
-    rows: list[tuple[object, ...]] = [("Experiment", setup.name, None)]
+    rows: list[tuple[object, ...]] = [("Experiment", setup.name)]
     rows += [("Votes", "simulated" if setup.simulated else "real"), *setup.facts.items()]
     rows += [(SCALE_ROW + name, q.low, q.high) for name, q in setup.questions.items() if q.low is not None]
     rows += [("Methods", result.methods), *(("Warning", f"{w.cause} {w.remedy}") for w in result.warnings)]
     sheets = {"votes": _as_given(study), "wide": wide, "scores": result.scores, "subjects": result.subjects}
-    return workbook(sheets | {SETUP_SHEET: pd.DataFrame(rows, columns=["item", "value", "to"], dtype=object)})
+    items = pd.DataFrame([(*row, None)[:3] for row in rows], columns=["item", "value", "to"], dtype=object)
+    return workbook(sheets | {SETUP_SHEET: items})
 
 
 def _sureal(study: Study) -> str:

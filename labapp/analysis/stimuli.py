@@ -59,7 +59,14 @@ def describe_stimuli(votes: pd.DataFrame, known: pd.DataFrame | None, reference:
         known = known.assign(condition=known["condition"].replace(reference or REFERENCE, REFERENCE))
         table = table.drop(columns=[name for name in known if name in table and name not in KEYS])
         table = table.astype(object).merge(known.drop_duplicates(KEYS).astype(object), "left", KEYS)
-    return table.astype(object).fillna("").astype(str).reset_index(drop=True)
+    table = table.astype(object).fillna("").astype(str).reset_index(drop=True)
+    return table.apply(lambda column: column if column.name in KEYS else with_points(column))
+
+
+def with_points(column: pd.Series) -> pd.Series:
+    """Numbers typed with a decimal comma get a point, as in every table that labapp writes."""
+    commas = [text for text in column.dropna().unique() if re.fullmatch(r"[+-]?\d+,\d+", str(text))]
+    return column.replace({text: text.replace(",", ".") for text in commas})
 
 
 def with_columns(scores: pd.DataFrame, stimuli: pd.DataFrame | None) -> tuple[pd.DataFrame, list[str]]:

@@ -91,7 +91,7 @@ def scale_jointly(studies: list[Study], options: Options | None = None, question
     anchor = anchor if anchor.any() else ~anchor
     jod, error = anchored(_fit(wins, ratings), anchor / anchor.sum())
     if not error.max() < _LOOSE_JOD:
-        cause = "The pairs do not set the ratings' unit: too few of them join rated stimuli, or all are unanimous."
+        cause = "The pairs set no unit: too few join rated stimuli, or all are unanimous."
         raise refusal("", cause, "Add pairs of rated stimuli that are close in quality.")
     reach = ndtri(0.975) * error
     counts = {
@@ -113,8 +113,9 @@ def scale_jointly(studies: list[Study], options: Options | None = None, question
         "Pairs": f"{len(pairs):,}",
     }
     part.methods = (
-        f"{counted(len(pairs), 'comparison')} and the ratings of {counted(len(ratings), 'experiment')} were put on "
-        "one JOD scale by maximum likelihood; 95% intervals come from its curvature, with votes as independent."
+        f"{counted(len(pairs), 'comparison')} and the ratings of {counted(len(ratings), 'experiment')} "
+        "were put on one JOD scale by maximum likelihood; 95% intervals come from its curvature, with votes "
+        "taken as independent."
     )
     return part
 

@@ -60,9 +60,8 @@ def _paint(shown: list[Panel], figure: "Figure", theme: Theme) -> None:
             index = names.index(points.name)
             colour, few = theme.colour(index), len(points.x) <= _MOST_BARS
             if few:
-                axes.errorbar(
-                    points.x, points.y, points.y_ci95, points.x_ci95, "none", colour, 0.6, alpha=0.35
-                )
+                bars = points.y_ci95, points.x_ci95
+                axes.errorbar(points.x, points.y, *bars, fmt="none", ecolor=colour, lw=0.6, alpha=0.35)
             style = {"color": colour, "markersize": 3.6 if few else 2, "markeredgewidth": 0, "alpha": 0.85}
             (handles[points.name],) = axes.plot(points.x, points.y, "osD^vPX*"[index % 8], **style)
             if points.curve:

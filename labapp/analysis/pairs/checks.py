@@ -65,7 +65,7 @@ def outliers(log_likelihood: np.ndarray) -> dict[int, str]:
     first, third = np.quantile(log_likelihood, [0.25, 0.75])
     limit = first - 1.5 * (third - first)
     return {
-        int(i): f"The votes have a mean log-likelihood of {log_likelihood[i]:.3f} on the others' scale; the "
-        f"limit, 1.5 interquartile ranges below the first quartile, is {limit:.3f}."
+        int(i): f"The votes are unlikely on the others' scale: {log_likelihood[i]:.3f} in log-likelihood "
+        f"per vote, where the limit is {limit:.3f}."
         for i in np.flatnonzero(log_likelihood < limit - 1e-4)
     }

@@ -174,7 +174,7 @@ def _describe(part: Part, pairs: Pairs, options: Options, resampled: bool) -> No
     if sided[0]:
         p, share = min(2 * checks.binomial_p(for_a, sided)[0], 1), for_a[0] / sided[0]
         part.figures["For left or first"] = f"{share:.0%}"
-        if p < 0.01:
+        if p < 0.01 and abs(share - 0.5) > 0.05:
             cause = f"{share:.0%} of the votes went to the left or first picture (p = {p:.1g})."
             part.warn(cause, "Check that the sides were balanced, and the display is even.")
     if ties := votes - int(sided[0]):

@@ -29,4 +29,4 @@ def name_ticks(axis: "Axis", names: Sequence[str], most: int, **style: Any) -> N
     """Label evenly spaced positions, no more than can be read."""
     step = math.ceil(len(names) / most)
     axis.set_ticks(range(0, len(names), step), [literal(name) for name in names[::step]])
-    axis.set_tick_params(length=0, **{"labelsize": 7} | style)
+    axis.set_tick_params(length=0, **{"labelsize": 7 if len(names) / step <= 40 else 5} | style)

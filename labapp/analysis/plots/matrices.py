@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MOST_LABELS = 36
+_MOST_LABELS = 64
 
 
 def square(pairs: pd.DataFrame, order: list[str], for_a: np.ndarray, for_b: np.ndarray) -> np.ndarray:
@@ -26,7 +26,7 @@ def square(pairs: pd.DataFrame, order: list[str], for_a: np.ndarray, for_b: np.n
 
 
 def square_size(order: list[str]) -> tuple[float, float]:
-    return WIDTH_INCHES, float(np.clip(1.6 + 0.28 * len(order), 2.8, 6))
+    return WIDTH_INCHES, float(np.clip(1.6 + 0.28 * len(order), 2.8, 6.4))
 
 
 def draw_square(

@@ -99,8 +99,8 @@ def _by_source(scores: Scores, shared: bool, figure: "Figure", theme: Theme) -> 
         else:
             name_ticks(axes.yaxis, names, MOST_ROWS)
         axes.set(xlim=limits, ylim=(len(names) - 0.4, -0.6))
-        axes.set_title(literal(source, 18 if columns > 2 else 40))
-        axes.locator_params(axis="x", nbins=5, steps=[1, 2, 2.5, 5, 10])
+        axes.set_title(literal(source, 60 // columns))
+        axes.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
         axes.spines["left"].set_visible(False)
         axes.grid(axis="x")
         if index >= len(groups) - columns:
@@ -155,7 +155,7 @@ def _against(
         if table["_x"].min() > 0 and table["_x"].max() >= 10 * table["_x"].min():
             log_axis(axes)
         axes.set(ylim=scores.limits(), ylabel="" if index % columns else scores.measure)
-        axes.set_title(literal(source, 18))
+        axes.set_title(literal(source, 64 // columns))
         axes.tick_params(labelleft=not index % columns)
         axes.grid()
         if index >= len(groups) - columns:

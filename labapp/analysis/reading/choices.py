@@ -52,12 +52,18 @@ def column_letter(index: int) -> str:
 
 
 def find_column(header: list[str], name: str) -> int | None:
-    """By its heading, or else by its letter in a spreadsheet."""
-    keys = [heading_key(heading) for heading in header]
-    if heading_key(name) and heading_key(name) in keys:
-        return header.index(name) if name in header else keys.index(heading_key(name))
+    """By its exact heading, its capital letter in a spreadsheet, or either in another case."""
     letters = [column_letter(index) for index in range(len(header))]
-    return letters.index(name.strip().upper()) if name.strip().upper() in letters else None
+    keys = [heading_key(heading) for heading in header]
+    for wanted, known in (
+        (name, header),
+        (name, letters),
+        (heading_key(name), keys),
+        (name.upper(), letters),
+    ):
+        if wanted and wanted in known:
+            return known.index(wanted)
+    return None
 
 
 def find_roles(header: list[str], reading: Reading) -> dict[str, int]:

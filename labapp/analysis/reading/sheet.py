@@ -75,18 +75,19 @@ class Sheet:
 
 
 def _header_row(top: Grid, width: int, reading: Reading) -> int:
-    """The row that names most roles; else the first full one; -1 if that already holds votes."""
-    lettered = Reading(columns={role: name for role, name in reading.columns.items() if len(name) > 2})
-    named = [len(find_roles(cells, lettered)) * (len(cells) > 1) for _, cells in top]
-    full = next((at for at, (_, cells) in enumerate(top) if 2 * sum(map(bool, cells)) > width), 0)
-    best = int(np.argmax(named))
-    if named[best] > 1 or (named[best] and best <= full + 1 and not _looks_like_votes(top[best][1])):
+    """The row that names most roles; else the first full one, or the one above if that holds votes."""
+    headed = Reading(columns={role: name for role, name in reading.columns.items() if len(name) > 2})
+    filled = [sum(map(bool, cells)) for _, cells in top]
+    named = [len(find_roles(cells, headed)) * (len(cells) > 1) for _, cells in top]
+    full = next((at for at, count in enumerate(filled) if 2 * count > width), 0)
+    best = max(range(len(top)), key=lambda at: (named[at], min(2 * filled[at], width + 1), -at))
+    if named[best] > 1 or (named[best] and best <= full + 1 and not _repeats_a_number(top[best][1])):
         return best
     cells = top[full][1]
-    return full - 1 if _looks_like_votes(cells) and full else -1 if _looks_like_votes(cells) else full
+    return full - (_repeats_a_number(cells) or bool(MEDIA_SUFFIX.search(cells[0])))
 
 
-def _looks_like_votes(cells: list[str]) -> bool:
-    """Subjects may be numbered, but no two alike."""
+def _repeats_a_number(cells: list[str]) -> bool:
+    """Votes do. Subjects may be numbered, but no two alike."""
     values = [cell for cell in cells if parse_number(cell) is not None]
-    return len(set(values)) < len(values) or any(MEDIA_SUFFIX.search(cell) for cell in cells)
+    return len(set(values)) < len(values)
