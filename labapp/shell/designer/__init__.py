@@ -1,0 +1,1 @@
+"""The Stimuli and Method pages: where an experiment is put together."""

@@ -1,0 +1,161 @@
+"""The grid of thumbnails: selection, and dragging a file to another cell."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QItemSelectionModel, QPoint, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QResizeEvent
+from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
+
+from labapp.shell.designer.grid import Grid
+from labapp.shell.designer.grid_cells import CellPainter, GridModel
+from labapp.shell.designer.thumbnails import Thumbnails
+
+_CELL_WIDTHS_PX = 112, 200
+
+
+class GridView(QTableView):
+    dragged = Signal(int, int, int)  # a row of the table, to a line and a column
+    opened = Signal()  # the current cell
+    delete_pressed = Signal()
+    rename_pressed = Signal()
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self.cells = GridModel(self, folder)
+        self.thumbnails = Thumbnails(self)
+        self._painter = CellPainter(self, self.cells, self.thumbnails)
+        self._held: tuple[int, QPoint] | None = None
+        self.setModel(self.cells)
+        self.setItemDelegate(self._painter)
+        self.setAccessibleName("Stimuli, by source and condition")
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.setCornerButtonEnabled(False)
+        self.setStyleSheet("QTableCornerButton::section { background: palette(tooltip-base); border: none; }")
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        for header in (self.horizontalHeader(), self.verticalHeader()):
+            header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+            header.setHighlightSections(False)
+            header.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+            header.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.verticalHeader().setMaximumWidth(130)
+        self.verticalHeader().setStyleSheet("QHeaderView::section { border: none; padding: 4px 8px; }")
+        for bar in (self.horizontalScrollBar(), self.verticalScrollBar()):
+            bar.valueChanged.connect(self._scrolled)
+        self.thumbnails.ready.connect(self.viewport().update)
+        self.doubleClicked.connect(lambda: self.opened.emit())
+
+    @property
+    def grid(self) -> Grid:
+        return self.cells.grid
+
+    def show_grid(self, grid: Grid) -> None:
+        """The current file stays current, wherever it has moved."""
+        old, at = self.grid, self.currentIndex()
+        row = self.current_row()
+        bars = {bar: bar.value() for bar in (self.horizontalScrollBar(), self.verticalScrollBar())}
+        self.cells.show_grid(grid)
+        self._size_cells()
+        self.doItemsLayout()
+        for bar, value in bars.items():
+            bar.setValue(value)
+        if row is not None and len(old.rows) <= len(grid.rows):
+            self.select_row(row)
+        elif grid.rows:
+            self._select(
+                min(max(at.row(), 0), len(grid.lines) - 1), min(max(at.column(), 0), len(grid.conditions) - 1)
+            )
+
+    def select_row(self, row: int) -> None:
+        self._select(*next(place for place, rows in self.grid.cells.items() if row in rows))
+
+    def _select(self, line: int, column: int) -> None:
+        flag = QItemSelectionModel.SelectionFlag.ClearAndSelect
+        self.selectionModel().setCurrentIndex(self.cells.index(line, column), flag)
+
+    def current_row(self) -> int | None:
+        return next(iter(self.cells.rows_at(self.currentIndex())), None)
+
+    def selected_rows(self) -> list[int]:
+        selection = self.selectionModel().selection()
+        ranges = map(selection.at, range(selection.count()))
+        boxes = [(r.top(), r.bottom(), r.left(), r.right()) for r in ranges]
+        return [
+            row
+            for (line, column), rows in self.grid.cells.items()
+            if any(top <= line <= bottom and left <= column <= right for top, bottom, left, right in boxes)
+            for row in rows
+        ]
+
+    def aim(self, point: QPoint | None) -> tuple[int, int] | None:
+        """Mark the cell at a point of the viewport as where a drag would land."""
+        index = self.indexAt(point) if point is not None else None
+        self._painter.target = (index.row(), index.column()) if index and index.isValid() else None
+        self.viewport().update()
+        return self._painter.target
+
+    def _scrolled(self) -> None:
+        self.thumbnails.skip_waiting()
+        self.viewport().update()
+
+    def _size_cells(self) -> None:
+        room = self.width() - min(self.verticalHeader().sizeHint().width(), 130) - 20
+        width = min(max(room // max(len(self.grid.conditions), 1), _CELL_WIDTHS_PX[0]), _CELL_WIDTHS_PX[1])
+        self.horizontalHeader().setDefaultSectionSize(width)
+        self.verticalHeader().setDefaultSectionSize((width - 12) * 9 // 16 + 28)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._size_cells()
+        super().resizeEvent(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        super().mousePressEvent(event)
+        point = event.position().toPoint()
+        rows = self.cells.rows_at(self.indexAt(point))
+        plain = event.button() == Qt.MouseButton.LeftButton and not event.modifiers()
+        self._held = (rows[0], point) if rows and plain else None
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        point = event.position().toPoint()
+        if self._held is None:
+            super().mouseMoveEvent(event)
+        elif (point - self._held[1]).manhattanLength() >= QApplication.startDragDistance():
+            self.viewport().setCursor(Qt.CursorShape.ClosedHandCursor)
+            self.aim(point)
+            self.scrollTo(self.indexAt(point))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        held, target = self._held, self._painter.target
+        self._let_go()
+        if held and target and held[0] not in self.grid.cells.get(target, ()):
+            self.dragged.emit(held[0], *target)
+        else:
+            super().mouseReleaseEvent(event)
+
+    def _let_go(self) -> None:
+        self._held = None
+        self.aim(None)
+        self.viewport().unsetCursor()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self._held:
+            self._let_go()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.opened.emit()
+        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            self.delete_pressed.emit()
+        elif event.key() == Qt.Key.Key_F2:
+            self.rename_pressed.emit()
+        else:
+            super().keyPressEvent(event)
+
+    def keyboardSearch(self, search: str) -> None:
+        """Go to the source that starts so. Qt's own search would ask for every cell."""
+        names = [line.source.casefold() for line in self.grid.lines]
+        start = self.currentIndex().row() + 1
+        for line in (*range(start, len(names)), *range(start)):
+            if names[line].startswith(search.casefold()):
+                self._select(line, max(self.currentIndex().column(), 0))
+                return

@@ -1,0 +1,1 @@
+"""The Display page: profiles, calibration, the doctor and the viewer."""
