@@ -28,7 +28,11 @@ def write_sheets(
         raise refusal(path, "Sheets are written as HTML.", "End the name in .html, and print from a browser.")
     codes = [seat.subject for seat in assign_seats(subjects, ["paper"])]
     results = results_path(experiment.folder)
-    with exclusive(results), Record.open(results, write=True, simulated=False) as record, record.transaction():
+    with (
+        exclusive(results),
+        Record.open(results, write=True, simulated=False) as record,
+        record.transaction(),
+    ):
         plan = enrol(record, experiment, codes, slot)
         _refuse_unprintable(experiment, plan, len(codes))
         write_atomically(path, _html(experiment, codes, plan))
