@@ -1,4 +1,4 @@
-"""How long it takes to plan about 10,000 trials, beside a plain shuffle of as many. Prints a Markdown table."""
+"""The CPU time to plan about 10,000 trials, and repeats of a source, beside a plain shuffle of them."""
 
 import random
 import tempfile
@@ -39,9 +39,7 @@ def write_design(folder: Path, protocol: str, sources: int, conditions: int, pla
 
 
 def main() -> None:
-    print(
-        "| Design | Trials | Sessions | Load, CPU ms | Plan, CPU ms | Repeats | Shuffle, CPU ms | Its repeats |"
-    )
+    print("| Design | Trials | Sessions | Load, ms | Plan, ms | Repeats | Shuffle, ms | Its repeats |")
     print("| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |")
     for title, design in DESIGNS.items():
         with tempfile.TemporaryDirectory() as folder:

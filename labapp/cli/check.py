@@ -73,6 +73,8 @@ def command(
         print_problems(report.errors)
         if report.errors:
             print(f"{counted(len(report.errors), 'error')} to mend before a subject starts.", file=sys.stderr)
+        elif warnings := sum(problem.severity == "warning" for problem in lesser):
+            print(f"The experiment can run, but read the {counted(warnings, 'warning')} first.")
         else:
             print("The experiment is ready to run.")
     if report.errors:

@@ -10,13 +10,13 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from labapp.common.problems import InputError, Problem, refusal, suggest
-from labapp.common.text import clean, parse_number, read_text
+from labapp.common.text import comma_is_ambiguous, keyword, parse_number, read_text
 
 MAX_SETTINGS_BYTES = 16 * 2**20
 
 
 def key_name(typed: str) -> str:
-    return re.sub(r"[ -]", "_", clean(typed).casefold())
+    return re.sub(r"[ -]", "_", keyword(typed))
 
 
 def typed_numbers(data: Any) -> Any:
@@ -74,10 +74,10 @@ def _tidy_value(key: str, value: Any, allowed: list[Any]) -> Any:
     if isinstance(value, bool) and numeric and bool not in allowed:
         raise ValueError(f"'{key}' must be a number, not true or false.")
     if isinstance(value, str) and str not in allowed:
-        if (word := clean(value).casefold()) in allowed:
+        if (word := keyword(value)) in allowed:
             return word
         if (number := parse_number(value)) is not None and (numeric or number in allowed):
-            if re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", value):
+            if comma_is_ambiguous(value):
                 raise ValueError(
                     f"'{key}' is {value}, whose comma may mark thousands or decimals. Use a point."
                 )

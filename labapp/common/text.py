@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([ .,'’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060")) | dict.fromkeys(map(ord, "\xa0\u202f"), " ")
 
 
@@ -83,6 +84,7 @@ def _unicode_encoding(data: bytes) -> str | None:
 
 
 def _legacy_encoding(data: bytes, path: Path) -> str:
+    _refuse_damaged_utf8(data, path)
     # Detectors misread short Western files, so Windows-1252 goes first unless it gives runs of
     # accented signs, which is what Cyrillic, Greek and East Asian text look like in it.
     try:
@@ -98,11 +100,27 @@ def _legacy_encoding(data: bytes, path: Path) -> str:
     return guess.encoding
 
 
+def _refuse_damaged_utf8(data: bytes, path: Path) -> None:
+    """Reading it in a code page would garble every accent but the stray one."""
+    text = data[: 2**20].decode("utf-8", "replace")
+    strays = text.count("\ufffd")
+    # Legacy text forms valid UTF-8 only by chance, and far less often than it fails to.
+    if len(re.findall(r"[^\x00-\x7f]", text)) - strays >= max(2, 2 * strays):
+        line = data.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
+        cause = "The file is UTF-8, but this line holds a character in another encoding."
+        raise refusal(f"{path}, line {line}", cause, "Type it again, or set `encoding`.", "encoding")
+
+
 def clean(text: str) -> str:
     """A name without stray spaces or invisible marks, its accents composed (macOS splits them)."""
     return (
         text.strip() if text.isascii() else unicodedata.normalize("NFC", text).translate(_INVISIBLE).strip()
     )
+
+
+def keyword(text: str) -> str:
+    """One of labapp's own words, in any letter case or width."""
+    return unicodedata.normalize("NFKC", clean(text)).casefold()
 
 
 def counted(count: int, noun: str) -> str:
@@ -116,12 +134,22 @@ def some_of(names: Sequence[str], most: int = 4) -> str:
 
 
 def parse_number(text: str) -> float | None:
-    """A finite number written with a decimal point or comma, or None."""
+    """A finite number written with a decimal point or comma, or None.
+
+    Marks between thousands are understood where they can be nothing else: 1,500.5 and 1 500, not 1,500.
+    """
     text = unicodedata.normalize("NFKC", clean(text)).replace("−", "-")
+    if _THOUSANDS.fullmatch(text) and not _NUMBER.fullmatch(text):
+        text = text.replace(re.findall(r"[ .,'’]", text)[0], "")
     if not _NUMBER.fullmatch(text):
         return None
     value = float(text.replace(",", "."))
     return value if math.isfinite(value) else None
+
+
+def comma_is_ambiguous(text: str) -> bool:
+    """True of 1,500, which is fifteen hundred in some countries and one and a half in others."""
+    return bool(re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", clean(text)))
 
 
 def resolve_path(base: Path, typed: str) -> Path:

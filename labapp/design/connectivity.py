@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from labapp.common.problems import Problem
+from labapp.common.problems import Problem, Severity
 from labapp.common.text import some_of
 from labapp.design.experiment import Experiment
 from labapp.design.unit import Unit, grouped
@@ -34,7 +34,9 @@ def connectivity_problems(experiment: Experiment, units: Sequence[Unit]) -> Iter
                 f"The pairs of '{source}' are not connected: nothing compares {listed} with each other, so "
                 "they cannot be put on one scale."
             )
-            severity = "advice" if experiment.plan.match else "warning"  # `match` parts them on purpose
+            severity: Severity = (
+                "advice" if experiment.plan.match else "warning"
+            )  # `match` parts them on purpose
             yield Problem(where, cause, "Add a pair that joins the parts.", severity, "plan.pairs")
     shown = {item.source for unit in units for item in unit.items}
     if unseen := sorted({source for source, _ in parents} - shown):

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -82,6 +82,9 @@ def write_demo(
     wanted = {"kind": [protocol.casefold(), frames, stereo], "fit": [display, *size]}
     if _keep_existing(folder, wanted):
         return folder / FILE_NAME
+    if frames > 1:  # clips take long to paint, so there are fewer, with the quickest distortion
+        lessons = min(2, recipe.training_levels)
+        recipe = replace(recipe, scenes=recipe.scenes[:2], distortions=("blur",), training_levels=lessons)
     rows, versions = zip(*_stimuli(folder / "media", recipe, frames > 1, stereo), strict=True)
     title = f"Demo: {method.title}{', 3D' * stereo}{', video' * video}"
     text = experiment_text(folder, protocol, display, title, _settings(method, recipe, frames > 1, stereo))
@@ -172,10 +175,9 @@ def _stimuli(
     for level in range(levels + 1 if levels else 0):
         kind = recipe.distortions[level % len(recipe.distortions)]
         yield stimulus("skyline", kind, level, levels, _CAPTIONS[round(4 * level / levels)])
-    # Clips take long to paint, so there are fewer.
-    for scene in recipe.scenes[: 2 if video else None]:
+    for scene in recipe.scenes:
         yield stimulus(scene, "", 0, 1)
-        for kind in recipe.distortions[: 1 if video else None]:
+        for kind in recipe.distortions:
             for level in range(1, recipe.levels + 1):
                 yield stimulus(scene, kind, level, recipe.levels)
 

@@ -9,7 +9,7 @@ from labapp.design.facts import Progress
 from labapp.design.placement import Size
 from labapp.design.unit import grouped
 
-FPS = 30
+FPS = 20  # divides 60, and keeps the painting short
 
 
 class Version(NamedTuple):

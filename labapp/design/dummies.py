@@ -7,7 +7,7 @@ from labapp.design.dice import Dice, T
 from labapp.design.trial import Item
 from labapp.design.unit import Unit, grouped, sources_of
 
-_CANDIDATES = 24
+_SOURCES_TRIED, _UNITS_TRIED = 24, 10
 
 
 class DummyPool:
@@ -23,11 +23,11 @@ class DummyPool:
         for left in range(count, 0, -1):  # backwards, since the join to the test matters most
             avoid = after if left == 1 else frozenset()
             before, units = min(
-                _sample(self._kinds, dice),
+                _sample(self._kinds, _SOURCES_TRIED, dice),
                 key=lambda kind: (bool(kind[0] & before), bool(kind[0] & avoid), used[kind[0]]),
             )
             unit = min(
-                _sample(units, dice),
+                _sample(units, _UNITS_TRIED, dice),
                 key=lambda unit: (used[unit.items], sum(used[name] for name in unit.conditions)),
             )
             used.update([before, unit.items, *unit.conditions])
@@ -35,7 +35,7 @@ class DummyPool:
         return drawn[::-1]
 
 
-def _sample(things: Sequence[T], dice: Dice) -> list[T]:
-    if len(things) <= _CANDIDATES:
+def _sample(things: Sequence[T], most: int, dice: Dice) -> list[T]:
+    if len(things) <= most:
         return dice.shuffled(things)
-    return [dice.pick(things) for _ in range(_CANDIDATES)]
+    return [dice.pick(things) for _ in range(most)]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 from labapp.common.log import user_dir
@@ -53,7 +53,7 @@ class Facts:
 def is_still(row: Stimulus) -> bool:
     """Told from the name alone."""
     name = row.files[0]
-    if row.media.view_path or PurePosixPath(name.strip('"')).suffix.casefold() not in STILL_SUFFIXES:
+    if row.media.view_path or name[name.rfind(".") :].rstrip('"').casefold() not in STILL_SUFFIXES:
         return False
     return not (("%" in name or "#" in name) and is_pattern(row.spec.files[0]))
 

@@ -75,7 +75,7 @@ def guess_entries(entries: Sequence[Entry], folder: Path) -> Guess:
         notes.append(
             Problem(str(folder), cause, "Name files like forest_qp32.exr, or edit the table.", "advice")
         )
-    elif 2 * len(tests) >= len(sources) * len(conditions):  # else each source has conditions of its own
+    elif len(tests) > 0.6 * len(sources) * len(conditions):  # else sources have conditions of their own
         filled = {(row.source, row.condition) for row in tests}
         holes = [(s, c) for s in sources for c in conditions if (s, c) not in filled]
     if holes:

@@ -115,7 +115,8 @@ def _differences(key: str, old: Any, new: Any) -> Iterator[tuple[str, Any, Any]]
             for number, (one, other) in enumerate(zip(old, new, strict=True), 1):
                 yield from _differences(f"{key}.{number}", one, other)
         elif records:
-            yield key, *([record.get("id") or record.get("name") for record in side] for side in (old, new))
+            were, are = ([record.get("id") or record.get("name") for record in side] for side in (old, new))
+            yield key, were, are
         else:
             yield key, old, new
 

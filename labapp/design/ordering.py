@@ -33,10 +33,10 @@ def _wished_order(units: Sequence[Unit], dice: Dice) -> list[int]:
             for turn, index in enumerate(showings)
         )
         rounds = len(wishes) // len(members)
-        start = dice.fraction()
+        start = 2 / 3 * dice.fraction()
         # Shown once, a source may fall anywhere. Repeated, it must keep pace with the others.
         spots = [
-            dice.fraction() if rounds == 1 else (at + (2 * start + dice.fraction()) / 3) / len(wishes)
+            dice.fraction() if rounds == 1 else (at + start + (third - 2 / 3) * dice.fraction()) / len(wishes)
             for at in range(len(wishes))
         ]
         for (_, _, index), spot in zip(wishes, sorted(spots), strict=True):

@@ -35,6 +35,8 @@ def read_pair_list(
         cause = f"The column '{unknown[0]}' is not used."
         remedy = suggest(unknown[0], _OPTIONAL)
         problems.append(Problem(str(path), cause, remedy, "error" if severe else "advice", _KEY))
+    if not table.rows:
+        raise refusal(path, "The table lists no pairs.", "Add them, or remove `pair_list`.", _KEY)
     rows: _Rows = {}
     for row in stimuli:
         rows.setdefault(row.source, {})[row.condition, row.training] = row

@@ -36,7 +36,9 @@ def cut_into_sessions(
         return _deal(experiment, units, lengths, copies, count)
 
     room_s = _room_s(experiment, max(lengths), sum(seconds(unit.items) for unit in training))
-    count = max(count, min(total, math.ceil(sum(lengths) * copies / room_s - _SLACK)))
+    most_trials = max(1, int(room_s / max(min(lengths), _SLACK) + _SLACK))
+    needed = max(sum(lengths) * copies / room_s, total / most_trials)
+    count = max(count, min(total, math.ceil(needed - _SLACK)))
     while True:
         sessions = _deal(experiment, units, lengths, copies, count)
         loose = [

@@ -8,7 +8,7 @@ from pathlib import Path
 from labapp.common.problems import Problem, collect, refusal, suggest
 from labapp.common.settings import validate
 from labapp.common.tables import column_key, read_table
-from labapp.common.text import parse_number
+from labapp.common.text import keyword, parse_number
 from labapp.design.sections import MAX_SESSIONS
 from labapp.design.trial import REFERENCE
 from labapp.media.settings import MediaSettings
@@ -46,12 +46,12 @@ class Stimulus:
 
 
 def condition_name(typed: str) -> str:
-    return REFERENCE if typed.casefold() in (REFERENCE, "reference") else typed
+    return REFERENCE if keyword(typed) in (REFERENCE, "reference") else typed
 
 
 def read_role(cells: Mapping[str, str], where: str, key: str) -> bool:
     """Whether a row is for training."""
-    role = cells.get("role", "").casefold() or "test"
+    role = keyword(cells.get("role", "")) or "test"
     if role not in ("test", "training"):
         raise refusal(
             where, f"The role '{cells['role']}' is not known.", suggest(role, ("test", "training")), key

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Literal, NamedTuple, TypeVar
 
 from labapp.common.problems import refusal
-from labapp.common.text import parse_number
+from labapp.common.text import comma_is_ambiguous, parse_number
 from labapp.design.experiment import Experiment
 from labapp.design.stimuli import Stimulus
 from labapp.design.trial import REFERENCE, Item
@@ -52,6 +52,9 @@ def ladder_order(experiment: Experiment, rows: Sequence[Stimulus]) -> list[Stimu
 
     def rung(row: Stimulus) -> float:
         value = parse_number(row.cell(column))
+        if comma_is_ambiguous(row.cell(column)):
+            cause = f"'{column}' is {row.cell(column)}, whose comma may mark thousands or decimals."
+            raise refusal(row.where, cause, "Use a point, or no mark.", "plan.order_by")
         if value is None and row.condition != REFERENCE:
             cause = f"The ladder is ordered by '{column}', but '{row.cell(column)}' is not a number."
             raise refusal(row.where, cause, "Give every row but the reference a number.", "plan.order_by")

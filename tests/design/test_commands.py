@@ -91,7 +91,7 @@ def test_the_3d_video_demo(tmp_path, monkeypatch):
     report = check(write_demo(tmp_path, "acr", pick_display(8, True), (96, 72), video=True, stereo=True))
     assert not report.errors
     assert [question.id for question in report.experiment.questions] == ["picture", "depth", "comfort"]
-    assert {(facts.views, facts.frames) for facts in report.facts.values()} == {(2, 3)}
+    assert {(facts.views, facts.frames) for facts in report.facts.values()} == {(2, 2)}
 
 
 def test_a_demo_is_remade_only_while_nobody_has_touched_it(tmp_path):

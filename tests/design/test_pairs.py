@@ -156,6 +156,7 @@ def test_training_without_a_reference_pairs_each_row_with_the_last(design):
         ({"plan": {"pairs": "explicit"}}, "no list of pairs"),
         ({"plan": {"match": ["true_qualty"]}}, "Did you mean 'true_quality'"),
         ({"plan": {"pairs": "square", "order_by": "condition"}}, "'c1' is not a number"),
+        ({"conditions": ["1,500", "900"], "plan": {"pairs": "square", "order_by": "condition"}}, "thousands"),
         ({"sources": 1, "conditions": 500}, "more than 100,000 pairs"),
     ],
 )

@@ -19,6 +19,7 @@ from tests.support.experiments import experiment, grid
 
 ONE_SESSION = {"max_minutes": 100_000}
 COUNTS = st.lists(st.integers(1, 9), min_size=1, max_size=5)
+PINNED = {"acr": "14a458ab4a39", "dscqs": "657b176b207b", "pc": "6c07dd9160a0", "samviq": "5d1ace4630c7"}
 SEEDS = st.integers(0, 10**6)
 
 
@@ -272,6 +273,15 @@ def test_a_timed_trial_lasts_as_its_timeline(protocol, seconds):
     trials = plan_subject(loaded, "x", 1)
     assert trial_seconds(loaded, trials[0]) == seconds
     assert summarise(loaded).seconds == seconds * len(trials)
+
+
+@pytest.mark.parametrize("protocol", ["acr", "dscqs", "pc", "samviq"])
+def test_plans_stay_the_same_from_release_to_release(protocol):
+    """A pin, not an oracle: labs rely on a seed giving the same plan for good."""
+    plan = {"repetitions": 2, "sessions": 2, "dummies": 2, "later_dummies": 1}
+    trials = plan_subject(design(protocol, sources=3, training=2, plan=plan, seed=7), "Zoë", 2)
+    text = repr([(trial.session, trial.role, *map(tuple, trial.items)) for trial in trials])
+    assert hashlib.sha256(text.encode()).hexdigest()[:12] == PINNED[protocol]
 
 
 def test_too_many_trials_are_refused():
