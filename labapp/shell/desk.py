@@ -68,15 +68,20 @@ class Desk(QWidget):
         self._importer.cancel()
         if step in self.pages:
             self._stack.setCurrentWidget(self.pages[step])
+            if not self.bar.buttons[step].hasFocus():  # else the arrow keys are walking the bar
+                self.pages[step].setFocus()
             return
         module, _, name = PAGES[step].partition(":")
         self._stack.setCurrentWidget(self._blank)
+        if not self.bar.buttons[step].hasFocus():
+            self._blank.setFocus()
         self._importer.start(
             lambda _: getattr(importlib.import_module(module), name), self._build, self._cannot_build
         )
 
     def _build(self, kind: type) -> None:
-        needs = {"Subjects": (self.people,), "Run": (self.people, self.follower)}
+        both = (self.people, self.follower)
+        needs = {"Subjects": (self.people,), "Run": both, "Results": both}
         page = self.pages[self.step] = kind(self.document, *needs.get(self.step, ()))
         page.go_to.connect(self.go_to)
         page.said.connect(self.said)
@@ -94,7 +99,7 @@ class Desk(QWidget):
     def _describe(self) -> None:
         document, bar, subjects = self.document, self.bar, self.people.subjects
         experiment, state = document.experiment, self.follower.state
-        bar.name.setText(document.name)
+        bar.name.setText(document.name if len(document.name) <= 60 else f"{document.name[:59]}…")
         bar.state.setText("Unsaved changes" if document.dirty else "Saved")
         bar.show_problems(document.problems, document.checking)
         bar.set_note("Stimuli", counted(len(document.rows), "file"))
@@ -132,7 +137,7 @@ class Desk(QWidget):
         cards.addStretch()
         note = Label("Errors stop a session. Warnings may spoil the result. Tips may improve it.", "muted")
         dialog.body.addLayout(column(note, (scrolled(cards), 1)))
-        dialog.present(760, 540 if problems else 150)
+        dialog.present(760, min(620, 170 + 75 * len(problems)))
 
     def shut(self) -> None:
         """A running session goes on."""

@@ -65,6 +65,9 @@ class Menus:
         demos = file.addMenu("&Demo")
         for name in builtin_names("protocols"):
             add_item(demos, name.upper(), partial(window.open_demo, name))
+        demos.addSeparator()
+        add_item(demos, "ACR with &video", partial(window.open_demo, video=True))
+        add_item(demos, "ACR in &3D", partial(window.open_demo, stereo=True))
         file.addSeparator()
         self._add(file, "&Save", lambda desk: desk.saver.save(), Key.Save)
         self._add(file, "Continue as a co&py", lambda desk: desk.saver.copy())

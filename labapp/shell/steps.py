@@ -11,7 +11,7 @@ from labapp.common.text import counted
 from labapp.shell.theme import colours
 from labapp.shell.widgets.layout import button, column
 from labapp.shell.widgets.problems import SEVERITIES, paint_mark
-from labapp.shell.widgets.text import ElidedLabel, set_role, tip
+from labapp.shell.widgets.text import ElidedLabel, Label, set_role, tip
 
 PAGES = {
     "Stimuli": "labapp.shell.designer.stimuli_page:StimuliPage",
@@ -87,7 +87,8 @@ class StepsBar(QFrame):
         super().__init__()
         set_role(self, "bar")
         self.setFixedWidth(max(186, 11 * self.fontMetrics().height()))
-        self.name, self.state = ElidedLabel(role="heading"), ElidedLabel(role="muted")
+        self.name, self.state = Label(role="heading", wrap=True), ElidedLabel(role="muted")
+        self.name.setMinimumWidth(20)
         self.buttons = {name: StepButton(number, name) for number, name in enumerate(PAGES, 1)}
         self.findings = button("", self.findings_wanted.emit, "link", "All that the check found (F8)")
         self.checking = QProgressBar(textVisible=False)

@@ -40,6 +40,7 @@ DARK = Colours(
 _STYLE = """
 QLabel[role="title"] {{ font-size: {title}pt; font-weight: 600; }}
 QLabel[role="heading"] {{ font-size: {heading}pt; font-weight: 600; }}
+QLabel#qt_msgbox_label {{ font-size: {heading}pt; font-weight: 600; min-width: 26em; }}
 QLabel[role="figure"] {{ font-size: {title}pt; font-weight: 500; }}
 QLabel[role="muted"] {{ color: {c.muted}; }}
 QLabel[role="ok"] {{ color: {c.ok}; }}
@@ -48,6 +49,11 @@ QLabel[role="warning"] {{ color: {c.warning}; }}
 QLabel[role="error"] {{ color: {c.error}; }}
 QFrame[role="card"] {{ background: {c.card}; border: 1px solid {c.line}; border-radius: 8px; }}
 QFrame[role="banner"] {{ background: {c.tint}; border-radius: 6px; }}
+QFrame[role="alert"] {{ background: {alert}; border-radius: 6px; }}
+QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked {{ background: {c.field};
+    border: 1px solid {faint}; border-radius: 2px; width: 12px; height: 12px; }}
+QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
+QCheckBox::indicator:unchecked:focus {{ border-color: {c.accent}; }}
 QFrame[role="bar"] {{ background: {c.card}; border-right: 1px solid {c.line}; }}
 QPushButton {{ background: {c.field}; border: 1px solid {c.line}; border-radius: 6px; padding: 5px 14px; }}
 QPushButton:hover, QPushButton:checked {{ background: {c.tint}; }}
@@ -79,6 +85,19 @@ QTabBar::tab {{ background: transparent; color: {c.muted}; padding: 6px 14px;
     border-bottom: 2px solid transparent; }}
 QTabBar::tab:selected {{ color: {c.text}; border-bottom-color: {c.accent}; }}
 QTabBar::tab:selected:focus {{ background: {c.tint}; }}
+QTableView {{ selection-background-color: {c.tint}; selection-color: {c.text}; }}
+QTableCornerButton::section {{ background: {c.card}; border: none; }}
+QScrollBar {{ background: transparent; }}
+QScrollBar:vertical {{ width: 12px; }}
+QScrollBar:horizontal {{ height: 12px; }}
+QScrollBar::handle {{ background: {c.line}; border-radius: 4px; margin: 2px; }}
+QScrollBar::handle:vertical {{ min-height: 28px; }}
+QScrollBar::handle:horizontal {{ min-width: 28px; }}
+QScrollBar::handle:hover {{ background: {faint}; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
+QAbstractScrollArea::corner {{ background: transparent; border: none; }}
+QFrame[role="toast"] {{ background: {c.tint}; border: 1px solid {c.accent}; border-radius: 6px; }}
 QSplitter::handle {{ background: transparent; }}
 QToolTip {{ background: {c.card}; color: {c.text}; border: 1px solid {c.line}; padding: 4px; }}
 """
@@ -108,7 +127,8 @@ def apply_theme(app: QApplication, choice: str = "system") -> None:
         app.setStyle("Fusion")
     app.setPalette(_palette(c, faint))
     size = max(app.font().pointSizeF(), 9)
-    app.setStyleSheet(_STYLE.format(c=c, faint=faint, title=round(size * 1.7), heading=round(size * 1.15)))
+    sizes = {"title": round(size * 1.7), "heading": round(size * 1.15)}
+    app.setStyleSheet(_STYLE.format(c=c, faint=faint, alert="#3a3020" if c.dark else "#fdf2d6", **sizes))
     THEME.changed.emit()
 
 

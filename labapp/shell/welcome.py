@@ -66,12 +66,7 @@ class Welcome(QWidget):
 
     def show_busy(self, text: str) -> None:
         self.status.setText(text)
-        self.bar.setRange(0, 0)
         self.bar.setVisible(bool(text))
-
-    def show_progress(self, done: int, total: int) -> None:
-        self.bar.setRange(0, total)
-        self.bar.setValue(done)
 
     def show_hover(self, hot: bool) -> None:
         self.zone.hot = hot

@@ -5,18 +5,19 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QByteArray, QEvent, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent
+from PySide6.QtCore import QByteArray, QEvent, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from labapp.common.problems import InputError
 from labapp.common.text import resolve_path
 from labapp.shell import preferences
-from labapp.shell.helper import CHECKER
+from labapp.shell.commands import run_labapp
 from labapp.shell.menus import Menus
 from labapp.shell.welcome import Welcome
 from labapp.shell.widgets import dialogs
-from labapp.shell.widgets.layout import Banner, boxed, button, column
+from labapp.shell.widgets.layout import Banner, button
+from labapp.shell.widgets.text import set_role
 from labapp.shell.work import Worker
 
 if TYPE_CHECKING:
@@ -34,6 +35,16 @@ def _read(path: Path) -> "Opened":
     return open_files(path)
 
 
+def _make_demo(protocol: str, video: bool, stereo: bool) -> tuple[Path, str]:
+    """Its folder, and what the command says of the profile that it picked."""
+    from labapp.design.demo import default_folder
+
+    folder, screen = default_folder(protocol, video, stereo), preferences.get("screen")
+    flags = ["--video"] * video + ["--stereo"] * stereo + [f"--screen={screen}"] * bool(screen)
+    said = run_labapp("demo", folder, f"--protocol={protocol}", "--no-open", *flags)
+    return folder, said.splitlines()[-1].replace("It uses", "The demo uses")
+
+
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
@@ -42,28 +53,39 @@ class MainWindow(QMainWindow):
         self._opener = Worker(self)
         self._opener.failed.connect(self._cannot_open)
         self.welcome = Welcome(self.choose_folder, self.browse, self.open_demo, self.open)
-        self._opener.progressed.connect(self.welcome.show_progress)
         self._stack = QStackedWidget()
         self._stack.addWidget(self.welcome)
-        self.notice: Banner = Banner(button("Dismiss", lambda: self.notice.say("")))
-        self.setCentralWidget(boxed(column((self._stack, 1), self.notice, spacing=0)))
+        self.notice: Banner = Banner(button("Dismiss", lambda: self.notice.hide(), "link"))
+        self.setCentralWidget(self._stack)
+        self.notice.setParent(self)  # it floats, so that the page does not move
+        set_role(self.notice, "toast")
         self._quiet = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
         self._quiet.timeout.connect(self.notice.hide)
         self.menus = Menus(self)
         self.setAcceptDrops(True)
         room = self.screen().availableGeometry()
         self.resize(min(1366, room.width()), min(860, room.height()))
-        self.restoreGeometry(QByteArray.fromBase64(str(preferences.get("geometry", "")).encode()))
+        remembered = QByteArray.fromBase64(str(preferences.get("geometry", "")).encode())
+        if not self.restoreGeometry(remembered) and room.height() <= self.height():
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         self._retitle()
         self.welcome.setFocus()
 
-    def say(self, text: str) -> None:
-        self.notice.say(text)
+    def say(self, text: str, role: str = "") -> None:
+        self.notice.say(text, role)
+        self._place_notice()
         self._quiet.start()
 
     def show_fault(self, error: InputError) -> None:
+        self.say(str(error), "error")
         self._quiet.stop()
-        self.notice.say(str(error), "error")
+
+    def _place_notice(self) -> None:
+        text = self.fontMetrics().horizontalAdvance(self.notice.label.text())
+        width = min(text + 130, self.width() * 2 // 3)
+        height = self.notice.heightForWidth(width)
+        self.notice.setGeometry((self.width() - width) // 2, self.height() - height - 22, width, height)
+        self.notice.raise_()
 
     # Opening
 
@@ -79,16 +101,15 @@ class MainWindow(QMainWindow):
         """An experiment, or a folder of files to make one from."""
         self._leaving(lambda: self._open(path.absolute(), step))
 
-    def open_demo(self, protocol: str = "acr") -> None:
-        from labapp.shell.demo import make_demo
+    def open_demo(self, protocol: str = "acr", video: bool = False, stereo: bool = False) -> None:
+        def made(result: tuple[Path, str]) -> None:
+            self._open(result[0])
+            self.say(result[1])
 
         def start() -> None:
             self._put(None)
             self.welcome.show_busy("Painting the demo's scenes…")
-            self._opener.start(
-                lambda progress: CHECKER.call(make_demo, progress, protocol, preferences.get("screen")),
-                self._open,
-            )
+            self._opener.start(lambda _: _make_demo(protocol, video, stereo), made)
 
         self._leaving(start)
 
@@ -173,6 +194,10 @@ class MainWindow(QMainWindow):
         event.acceptProposedAction()
         # Later, since a question asked now would hold up the program that the files came from.
         QTimer.singleShot(0, self, lambda: self.open(paths[0] if whole else paths[0].parent))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._place_notice()
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow() and self.desk:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from labapp.common.problems import InputError, Problem, collect, raise_errors, refusal, suggest
 from labapp.common.tables import column_key, guard_formula, read_table
-from labapp.common.text import clean, parse_number, read_bytes, write_atomically
+from labapp.common.text import clean, comma_is_ambiguous, parse_number, read_bytes, write_atomically
 from labapp.design.sections import SubjectField, SubjectSettings
 from labapp.store.erase import erase_subject
 from labapp.store.opening import exclusive
@@ -93,7 +93,7 @@ def tidy_answer(field: SubjectField, typed: str, where: str = "") -> str:
             raise bad(suggest(text, field.options))
         return options[text.casefold()]
     if field.kind == "number":
-        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        if comma_is_ambiguous(text):
             raise bad("Its comma may mark thousands or decimals. Use a point, or no mark.")
         if (number := parse_number(text)) is None:
             raise bad("Write a number.")

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 MAX_ROWS_SHOWN = 20_000
 _SMALLEST_DPI = 105  # below this, a plot's labels are hard to read on a screen
-_LARGEST_DPI = 150
+_LARGEST_DPI = 130
 _SCORES, _SUBJECTS = "/scores", "/subjects"  # no table of a part has a slash in its name
 _latest: "dict[Source, Analysis]" = {}
 
@@ -98,7 +98,7 @@ def picture(
     plot = _plot(_analysis(source, progress), name)
     (width_in, height_in), (width, height) = plot.size_inches, room
     dpi = max(min(width / width_in, height / height_in, _LARGEST_DPI), min(_SMALLEST_DPI, width / width_in))
-    size = (min(width / dpi, 1.3 * width_in), max(height_in, min(height / dpi, 1.3 * height_in)))
+    size = (min(width / dpi, 1.3 * width_in), max(height_in, min(height / dpi, 1.5 * height_in)))
     theme = replace(DARK if sum(to_rgb(paper)) < 1.5 else LIGHT, paper=paper)
     return render(replace(plot, size_inches=size), "png", theme, int(dpi * ratio))
 

@@ -11,12 +11,14 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QMenu, QProgressBar, QStacke
 from labapp.common.problems import InputError
 from labapp.shell.commands import run_labapp
 from labapp.shell.document.document import Document
+from labapp.shell.document.people import People
 from labapp.shell.helper import ANALYST, Progress
 from labapp.shell.menus import add_item, reveal
 from labapp.shell.page import Page
 from labapp.shell.results import backend
 from labapp.shell.results.backend import Overview, Source
 from labapp.shell.results.viewer import Viewer
+from labapp.shell.run.follower import Follower
 from labapp.shell.widgets import dialogs
 from labapp.shell.widgets.layout import Banner, Empty, button, column, named
 from labapp.shell.widgets.text import no_mnemonic, tip
@@ -43,8 +45,9 @@ _REST_MS = 1500
 
 
 class ResultsPage(Page):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, people: People, follower: Follower) -> None:
         super().__init__(document, "Results")
+        self._people, self._follower = people, follower
         self.overview: Overview | None = None
         self._wanted = self._undecided = True
         self._analyst, self._errands = Worker(self), Worker(self, queue=True)
@@ -77,6 +80,7 @@ class ResultsPage(Page):
         self._bar.hide()
         self._errands.busy_changed.connect(self._bar.setVisible)
         self.body.addLayout(column(self._bar, self.banner, (self._stack, 1)))
+        people.changed.connect(self.refresh_soon)
         document.results_changed.connect(self._outdate)
         document.saved.connect(self._outdate)  # the table's own columns feed the plots
 
@@ -99,15 +103,20 @@ class ResultsPage(Page):
         self._analyse()
 
     def refresh(self) -> None:
-        """Votes that come during an analysis wait for its end, or it would never have one."""
-        if self._wanted and not self._analyst.busy and not self._rest.isActive():
+        """Votes that come during an analysis or a drawing wait for its end, or it would never have one."""
+        if not self._wanted or not self._people.known or self._analyst.busy or self._rest.isActive():
+            return
+        if self.viewer.busy:
+            self._rest.start()
+        else:
             self._analyse()
 
     def _analyse(self) -> None:
         self._wanted = False
         real, simulated = (results_path(self.document.folder, kind).exists() for kind in (False, True))
         self.simulated.setVisible(simulated)
-        if (self._undecided or not simulated) and self.simulated.isChecked() != (simulated and not real):
+        wanted = simulated and (self._likely_simulated() if self._undecided else self.simulated.isChecked())
+        if self.simulated.isChecked() != wanted:
             self.simulated.toggle()
             self.overview = None
         source = self.source
@@ -122,6 +131,13 @@ class ResultsPage(Page):
         self._analyst.start(
             lambda p: ANALYST.call(backend.overview, p, source), self._show, self._cannot_show
         )
+
+    def _likely_simulated(self) -> bool:
+        """Which votes to show, until the user has said."""
+        follower = self._follower
+        latest = follower.state or (follower.ending.state if follower.ending else {})
+        real = any(done for subject in self._people.subjects for done, _ in subject.sessions.values())
+        return bool(latest.get("simulated")) or not (real or latest)
 
     def _show_nothing(self, title: str, text: str) -> None:
         self.overview = None

@@ -17,6 +17,7 @@ from labapp.shell.widgets.table import Grid
 from labapp.shell.widgets.text import Label, tip
 from labapp.shell.work import Worker
 
+_DRAWING = "Drawing…"
 _KEY = Qt.ItemDataRole.UserRole
 
 
@@ -35,7 +36,7 @@ class Viewer(QWidget):
         self.catalogue.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.catalogue.setProperty("role", "menu")
         self.catalogue.currentRowChanged.connect(self._show)
-        self.picture, self.table = Label(), Grid("Table")
+        self.picture, self.table = Label(role="muted"), Grid("Table")
         self.picture.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.picture.setMinimumWidth(1)
         self._frame = scrolled(self.picture)
@@ -63,9 +64,15 @@ class Viewer(QWidget):
         self._resized.timeout.connect(self._show)
         THEME.changed.connect(self._show)
 
+    @property
+    def busy(self) -> bool:
+        return self._worker.busy
+
     def show_overview(self, overview: Overview) -> None:
         if self._overview and self._overview.source != overview.source:
-            self.picture.clear()  # a simulated plot must not stand under a real heading, even briefly
+            self.picture.setText(
+                _DRAWING
+            )  # a simulated plot must not stand under a real heading, even briefly
             self.table.fill([], [])
         self._overview = overview
         warnings = [("warnings:", f"Warnings ({len(overview.warnings)})")] if overview.warnings else []
@@ -109,8 +116,9 @@ class Viewer(QWidget):
         kind, _, name = key.partition(":")
         self._worker.cancel()
         if key != self.shown:
-            self.picture.clear()
+            self.picture.setText(_DRAWING)
             self.table.fill([], [])
+            self.shown = ""
         self._stack.setCurrentWidget(self._views[kind])
         self._card.title.setText(dict(self._listed)[key])
         self.caption.setText(overview.plots[name][1] if kind == "plot" else "")

@@ -3,8 +3,8 @@
 import time
 from functools import partial
 
-from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QProgressBar, QWidget
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QAbstractButton, QCheckBox, QGridLayout, QLineEdit, QProgressBar, QWidget
 
 from labapp.common.problems import Problem
 from labapp.common.text import some_of
@@ -65,11 +65,14 @@ class Console(QWidget):
             row(self.title, None, self.kind),
             self.bar,
             row(*((figure, 1) for figure in self.figures.values())),
-            self.problems,
             row(self.go_on, self.repeat, self.back, self.skip, None, self.stimuli, self.unblind),
             row((self.note, 1), button("Add note", self._add_note)),
+            self.problems,  # last, so that one that comes as the pointer clicks moves no button
         )
         progress.body.setSpacing(12)
+        # While this window is in front it gets the subject's keys too. Their Space must press nothing.
+        for control in progress.findChildren(QAbstractButton):
+            control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.panels: list[SeatPanel] = []
         self._seated: list[tuple[str, str]] = []
         self._grid = QGridLayout()
@@ -110,7 +113,10 @@ class Console(QWidget):
         )
 
         on_paper = bool(state["entries"]) and all(seat["device"] == "paper" for seat in state["seats"])
-        self.go_on.setEnabled(state["status"] == "waiting" or on_paper)
+        may_go_on = state["status"] == "waiting" or on_paper
+        if self.go_on.hasFocus() and not may_go_on:
+            self.setFocus()  # or it would pass to Repeat
+        self.go_on.setEnabled(may_go_on)
         self.repeat.setEnabled(state["trial"] is not None)
         self.skip.setEnabled(state["trial"] is not None)
         self.back.setEnabled(self._follower.earlier_trial is not None)
@@ -159,4 +165,5 @@ class Console(QWidget):
         if (text := self.note.text().strip()) and self._follower.state:
             self._follower.send("note", text=text)
             self.note.clear()
+            self.setFocus()
             self.said.emit(f"Noted: {text}")

@@ -125,6 +125,7 @@ class Follower(QObject):
         before, self.state, self._last_state = self.state, state, state
         if not before:
             self.ending = self.earlier_trial = self._complete = None
+            self._document.results_changed.emit()
             self.joined.emit()
         elif state["done"] != before["done"]:
             self.earlier_trial = before["trial"] if state["done"] > before["done"] else None

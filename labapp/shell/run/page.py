@@ -3,6 +3,7 @@
 from functools import partial
 from itertools import count
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu, QProgressBar, QStackedWidget
 
@@ -22,7 +23,7 @@ from labapp.shell.subjects.questionnaire import Questionnaire
 from labapp.shell.widgets import dialogs
 from labapp.shell.widgets.layout import Banner, Card, Empty, boxed, button, column, named, row, scrolled
 from labapp.shell.widgets.problems import ProblemList
-from labapp.shell.widgets.text import Label, tip
+from labapp.shell.widgets.text import Label, no_mnemonic, tip
 from labapp.shell.work import Worker
 from labapp.store import roster
 from labapp.store.record import Record, results_path
@@ -73,10 +74,12 @@ class RunPage(Page):
         self.start = self.add_action("Start session", self.launch, main=True)
         self.leave = self.add_action("Leave…", self._leave)
         self.pause = self.add_action("Pause", self._toggle_pause, main=True)
+        for action in (self.leave, self.pause):
+            action.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # see Console
         self.start.setShortcut(QKeySequence("F5"))
         self.start.setToolTip(tip("F5"))
 
-        self.after = button("Form after", self._hand_over)
+        self.after = button("", self._hand_over)
         self.results = button("See the results", partial(self.go_to.emit, "Results"))
         self.banner = Banner(self.after, self.results)
         self.seating, self.options, self.coverage = Seating(people), Options(document), Coverage()
@@ -100,7 +103,9 @@ class RunPage(Page):
 
     def refresh(self) -> None:
         follower, document = self._follower, self.document
-        self._stack.setCurrentIndex(2 if follower.state else 1 if follower.active else 0)
+        if (view := 2 if follower.state else 1 if follower.active else 0) != self._stack.currentIndex():
+            self._stack.setCurrentIndex(view)
+            self.setFocus()
         for action in (self.more, self.rehearsal, self.start):
             action.setVisible(not follower.active)
         self.leave.setVisible(follower.active)
@@ -122,8 +127,11 @@ class RunPage(Page):
         self.findings.show_problems(document.problems + self._people.problems)
         ready = "Mend the errors first." if document.errors else "Ready to run."
         self._ready.setText("Checking the files…" if document.checking else ready)
-        self.after.setVisible(self._awaits_form() is not None)
-        self.results.setVisible(bool(follower.ending and not follower.ending.state.get("rehearsal", True)))
+        awaited = self._awaits_form()
+        self.after.setText(no_mnemonic(f"Questionnaire for {awaited}"))
+        self.after.setVisible(awaited is not None)
+        ended = follower.ending.state if follower.ending else {}
+        self.results.setVisible(bool(ended and ended["done"] and not ended["rehearsal"]))
         if document.experiment and not document.loading:
             self.coverage.count(document.experiment)
 
@@ -137,7 +145,10 @@ class RunPage(Page):
         self.options.offer_network("tablet" in self.seating.devices)
 
     def _note_ending(self) -> None:
-        self._just_ended = self.seating.codes
+        state = self._follower.ending.state if self._follower.ending else {}
+        if state and not state["simulated"]:
+            self.seating.take_seats([(seat["subject"], seat["device"]) for seat in state["seats"]])
+            self._just_ended = self.seating.codes
 
     def launch(self, *flags: str) -> None:
         seats = [f"--seat={device}" for device in self.seating.devices]

@@ -86,6 +86,7 @@ class PaperSheet(Sheet):
         self._code, self.rows, grid = code, rows, self.grid
         widest = max((line.entries for line in rows), key=len, default=())
         grid.clear()
+        self.problems.show_problems([])
         grid.setRowCount(len(rows))
         grid.setColumnCount(len(widest))
         grid.setHorizontalHeaderLabels([f"{heading(entry)} ({allowed(entry)})" for entry in widest])
@@ -106,12 +107,15 @@ class PaperSheet(Sheet):
         self.status.setText(
             news + (left if rows else "This subject has not been shown a trial with a paper seat.")
         )
-        self.problems.show_problems([])
 
     def _mark(self, item: QTableWidgetItem) -> None:
         entries = self.rows[item.row()].entries
         bad = item.text().strip() and read_answer(entries[item.column()], item.text()) is None
         item.setForeground(QColor(colours().error if bad else colours().text))
+        if bad or self.problems.problems:
+            problems: list[Problem] = []
+            self._typed(problems)
+            self.problems.show_problems(problems)
 
     def _typed(self, problems: list[Problem]) -> dict[int, list[Value | None]]:
         """The trials whose boxes differ from the record."""

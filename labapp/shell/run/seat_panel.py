@@ -50,6 +50,9 @@ class SeatPanel(Card):
         self._state: Json = {}
         self._url = None
         title = row((ElidedLabel(seat["subject"], "heading"), 1), self.standing)
+        policy = self.by_hand.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.by_hand.setSizePolicy(policy)
         self.body.addLayout(
             column(title, row((self._device, 1), self.by_hand), self._joining, self._entry, spacing=4)
         )

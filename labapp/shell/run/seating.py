@@ -119,6 +119,16 @@ class Seating(Card):
             self.rows[0].device.setCurrentIndex(0)
         self._judge()
 
+    def take_seats(self, seats: list[tuple[str, str]]) -> None:
+        """Those of a session that another shell started, so that Start resumes it."""
+        while len(self.rows) > len(seats):
+            self._remove(self.rows[-1])
+        while len(self.rows) < len(seats):
+            self.add_seat()
+        for seat, (code, device) in zip(self.rows, seats, strict=True):
+            seat.subject.setEditText(code)
+            seat.device.setCurrentIndex(max(0, seat.device.findData(device)))
+
     def move_on(self) -> None:
         """Offer the next subjects in place of those who have finished."""
         for seat in self.rows:

@@ -23,9 +23,10 @@ def ask(
 ) -> str | None:
     """The choice made, or None. Enter takes the first, or with `safe` cancels."""
     box = QMessageBox(parent)
-    box.setWindowTitle(title)
+    box.setWindowTitle("labapp")
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(f"{title}\n\n{text}".strip())
+    box.setText(title)
+    box.setInformativeText(text)
     buttons = [box.addButton(no_mnemonic(choice), QMessageBox.ButtonRole.AcceptRole) for choice in choices]
     escape = box.addButton(cancel, QMessageBox.ButtonRole.RejectRole)
     box.setEscapeButton(escape)

@@ -140,6 +140,8 @@ class Banner(QFrame):
     def say(self, text: str, role: str = "") -> None:
         self.label.setText(text)
         set_role(self.label, role)
+        if self.property("role") != "toast":
+            set_role(self, "alert" if role in ("warning", "error") else "banner")
         self.setVisible(bool(text))
 
 

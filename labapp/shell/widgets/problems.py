@@ -24,7 +24,8 @@ def worded(problem: Problem) -> str:
     """Without the folder, and without the experiment file's name, which goes without saying here."""
     where = re.sub(rf"^.*{re.escape(os.sep)}", "", problem.where)
     known = where == problem.key or where.startswith(("experiment.toml", "--")) or not where
-    return f"{'' if known else where + ': '}{problem.cause} {problem.remedy}".strip()
+    remedy = re.sub(r"`([^`]+)`", r"“\1”", problem.remedy)
+    return f"{'' if known else where + ': '}{problem.cause} {remedy}".strip()
 
 
 def paint_mark(painter: QPainter, box: QRectF, severity: str) -> None:
