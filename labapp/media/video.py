@@ -25,7 +25,8 @@ from labapp.media.source import (
 )
 from labapp.media.tags import Tags, from_code_points
 
-_ALWAYS_SITED = ("hevc", "vvc")  # their decoders report a siting for all 4:2:0
+# HEVC always has a siting, so none means one that cannot be read. For VVC, the two look alike.
+_SITING_EXPECTED = ("hevc", "vvc")
 
 
 class Video:
@@ -119,10 +120,10 @@ class Video:
             cause = f"It is tagged to be turned by {first.rotation}°, but is shown as stored."
             notices.append(warning(self._path, cause, "Encode it upright."))
         if (
-            codec in _ALWAYS_SITED
+            codec in _SITING_EXPECTED
             and "420" in first.format.name
             and not (self._siting or self._settings.siting)
         ):
-            cause = "Its chroma siting cannot be read (it may be at the bottom), and is taken as left."
+            cause = "Its chroma siting is not stated, or cannot be read, and is taken as left."
             notices.append(warning(self._path, cause, "Set `siting`.", "siting"))
         return notices

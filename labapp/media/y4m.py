@@ -1,8 +1,8 @@
 """The header and frame marks of YUV4MPEG2. FFmpeg's reader would copy each frame and hide the siting."""
 
 import re
+from io import BufferedReader
 from pathlib import Path
-from typing import BinaryIO
 
 from labapp.common.problems import refusal
 from labapp.media.limits import check_length, check_size
@@ -57,7 +57,7 @@ def _ratio(path: Path, fields: dict[str, str], key: str) -> float | None:
     return int(found[1]) / int(found[2]) if int(found[1]) and int(found[2]) else None
 
 
-def _offsets(path: Path, file: BinaryIO, frame_bytes: int) -> range | list[int]:
+def _offsets(path: Path, file: BufferedReader, frame_bytes: int) -> range | list[int]:
     start, length, step = file.tell(), path.stat().st_size, len(_MARK) + frame_bytes
     if length > start and (length - start) % step == 0:  # the usual case needs no walk through the file
         marks = []
@@ -70,6 +70,8 @@ def _offsets(path: Path, file: BinaryIO, frame_bytes: int) -> range | list[int]:
     file.seek(start)
     while file.tell() < length:
         mark = file.readline(_MAX_LINE_BYTES)
+        if length - file.tell() < 16 and not (mark + file.peek(16)).strip():
+            break  # blank lines at the end
         if file.tell() + frame_bytes > length:
             raise damaged(path, f"The file is cut off in frame {len(offsets)}.")
         if not re.fullmatch(rb"FRAME( .*)?\r?\n", mark):

@@ -93,6 +93,8 @@ def test_y4m_with_marks_of_any_length_and_what_it_cannot_honour(tmp_path):
     info = probe(spec(path))
     assert info.fps == 30000 / 1001
     assert "aspect is 1.33" in info.notices[0].cause and "interlaced" in info.notices[1].cause
+    (padded := tmp_path / "b.y4m").write_bytes(path.read_bytes() + b"\r\n\n")
+    assert probe(spec(padded)).frames == 2
     assert "cut off in frame 1" in refused(probe, spec(cut(path, -1)))
 
 

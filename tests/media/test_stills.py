@@ -212,6 +212,13 @@ def test_pfm_is_stored_bottom_up(tmp_path, header, order):
     assert np.array_equal(light(path), picture)
 
 
+def test_pfm_may_end_in_a_line_feed_but_not_in_more_samples(tmp_path):
+    (path := tmp_path / "a.pfm").write_bytes(b"Pf\n2 1\n-1\n" + struct.pack("<2f", 3, 4) + b"\n")
+    assert light(path)[0, :, 0].tolist() == [3, 4]
+    path.write_bytes(b"Pf\n2 1\n-1\n" + struct.pack("<3f", 3, 4, 5))
+    assert "longer than its 2×1" in refused(light, path)
+
+
 def test_grey_pfm_with_a_factor(tmp_path):
     (path := tmp_path / "a.pfm").write_bytes(b"Pf\n2 1\n-100\n" + struct.pack("<2f", 3, 4))
     assert light(path).tolist() == [[[3] * 3, [4] * 3]]

@@ -16,6 +16,7 @@ from labapp.media.tags import Tags
 
 _GAP = rb"(?:\s|#[^\n]*\n)+"
 _HEADER = re.compile(rb"P([Ff])%b(\d{1,9})%b(\d{1,9})%b([-+.,\deE]+)" % (_GAP, _GAP, _GAP))
+_ENDING = re.compile(rb"[ \t]*\r?\n|[\r ]")
 _MAX_HEADER_BYTES = 4096
 
 
@@ -56,10 +57,14 @@ def _layout(path: Path) -> _Layout:
         raise damaged(path, "The PFM header should give PF, the width and height, and a factor such as -1.0.")
     width, height, channels = int(found[2]), int(found[3]), 3 if found[1] == b"F" else 1
     check_size(path, width, height)
-    # The header may end in a space or CR LF, and a first sample may look like either: so count from the end.
-    offset = path.stat().st_size - width * height * channels * 4
-    if offset <= found.end():
+    # The header may end in a space or CR LF, and a first sample may look like either: the length decides.
+    size = width * height * channels * 4
+    latest = path.stat().st_size - size
+    if latest <= found.end():
         raise damaged(path, f"The file is cut off: it is too short for a {width}×{height} picture.")
-    if offset > len(start) or not re.fullmatch(rb"[ \t]*(\r?\n|[\r ])", start[found.end() : offset]):
-        raise damaged(path, f"The file is longer than its {width}×{height} picture.")
+    ending = _ENDING.match(start, found.end(), latest)
+    with path.open("rb") as file:
+        file.seek((offset := ending.end() if ending else 0) + size)
+        if not ending or file.read(_MAX_HEADER_BYTES).strip():
+            raise damaged(path, f"The file is longer than its {width}×{height} picture.")
     return _Layout((height, width, channels), factor, offset)
