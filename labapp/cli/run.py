@@ -45,7 +45,8 @@ def command(
         windowed=parse_size(windowed) if windowed else None,
         simulated=simulate,
         rehearsal=rehearse,
-        reach=Reach(events, network, port),
+        reach=Reach(network, port),
+        events=events,
     )
     if not run_session(launch):
         raise typer.Exit(3)

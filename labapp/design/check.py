@@ -15,6 +15,7 @@ from labapp.design.placement import Size
 from labapp.design.planner import form_tests, plan_subject
 from labapp.design.stimuli import Stimulus
 from labapp.design.summary import PlanSummary, summarise
+from labapp.design.task_checks import flicker_problems
 from labapp.design.unit import Unit
 
 _SEVERITIES = ("error", "warning", "advice")
@@ -129,6 +130,7 @@ def _screen_problems(
         *(fit.size_problems(experiment, screens, facts, size) if size else ()),
         *fit.view_problems(experiment, facts),
         *fit.rate_problems(experiment, facts, refresh_hz),
+        *flicker_problems(experiment, refresh_hz),
     ]
 
 

@@ -50,6 +50,12 @@ class Recipe:
 RECIPES: dict[str, Recipe] = {
     "pair": Recipe(distortions=("blocks",), training_levels=2),
     "group": Recipe(levels=2, settings={"plan": {"dummies": 0}}),
+    "continuous": Recipe(levels=2, training_levels=0, clip_s=8, waves=True),
+    "adjustment": Recipe(distortions=("blocks",), levels=8, training_levels=0),
+    "quest": Recipe(
+        ("sunset", "window"), ("blocks",), 8, training_levels=0, settings={"task": {"trials": 12}}
+    ),
+    "marking": Recipe(distortions=("blocks",), levels=2, training_levels=0),
 }
 """By kind of task, or else by how trials are formed."""
 

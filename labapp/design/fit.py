@@ -8,6 +8,7 @@ from labapp.common.problems import Problem, Severity, collect
 from labapp.common.text import counted, some_of
 from labapp.design.experiment import Experiment
 from labapp.design.facts import Facts
+from labapp.design.ladder import rungs
 from labapp.design.pairs import pair_groups
 from labapp.design.placement import Size, extent, panel_height
 from labapp.design.stimuli import Stimulus
@@ -34,13 +35,23 @@ def _by_layout(experiment: Experiment, rows: list[Stimulus]) -> Iterable[Shown]:
     return [Shown((row,)) for row in rows]
 
 
-ARRANGEMENTS: dict[str, Callable[[Experiment, list[Stimulus]], Iterable[Shown]]] = {}
+def _alternatives(experiment: Experiment, rows: list[Stimulus]) -> Iterable[Shown]:
+    reference, count = rows[0], experiment.task.alternatives
+    ladder = rungs(experiment, reference.source) or rungs(experiment, reference.source, training=True)
+    return [Shown((*[reference] * (count - 1), row), 2 if count == 4 else 0) for row in ladder]
+
+
+ARRANGEMENTS: dict[str, Callable[[Experiment, list[Stimulus]], Iterable[Shown]]] = {"quest": _alternatives}
 """By kind of task, where it does not just follow the layout: what a trial of these rows puts on screen."""
 
 
 def shown_together(experiment: Experiment, units: Sequence[Unit]) -> list[Shown]:
-    trials = [[experiment.stimulus(item) for item in unit.items] for unit in units if unit.items]
-    if len(trials) < len(units):  # an adaptive design may ask for any pair
+    trials = [
+        [experiment.stimulus(item) for item in items]
+        for items in dict.fromkeys(u.items for u in units)
+        if items
+    ]
+    if not all(unit.items for unit in units):  # an adaptive design may ask for any pair
         trials += pair_groups(experiment)
     arrangement = ARRANGEMENTS.get(experiment.protocol.task_kind, _by_layout)
     return list(dict.fromkeys(shown for rows in trials for shown in arrangement(experiment, rows)))
@@ -81,7 +92,7 @@ def size_problems(
     experiment: Experiment, screens: Sequence[Shown], facts: Mapping[Stimulus, Facts], screen_size: Size
 ) -> Iterator[Problem]:
     canvas, gap = view_size(experiment.display, screen_size), experiment.screen.gap
-    controls = experiment.protocol.task_kind == "browse" or experiment.voting.when != "after"
+    controls = experiment.protocol.task_kind not in ("timeline", "quest") or experiment.voting.when != "after"
     free_rows = canvas[1] - panel_height(canvas)
     too_large: dict[Stimulus, Problem] = {}
     covered: dict[Stimulus, None] = {}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from labapp.design.dice import Dice
 from labapp.design.experiment import Experiment
 from labapp.design.groups import form_groups, lettered
+from labapp.design.ladder import beside_reference, staircases, whole_ladders
 from labapp.design.pairs import form_pairs, stand_in_pairs, training_pairs
 from labapp.design.sides import Sides, balanced, in_order
 from labapp.design.stimuli import Stimulus
@@ -72,4 +73,6 @@ FORMATIONS: dict[str, Formation] = {
     "group": Formation(
         lambda e: form_groups(e, e.test_rows), lambda e: form_groups(e, e.training_rows), lettered
     ),
+    "ladder": Formation(whole_ladders, lambda e: whole_ladders(e, training=True), beside_reference),
+    "staircase": Formation(staircases, lambda e: staircases(e, training=True)),
 }

@@ -40,7 +40,21 @@ def _browse_s(experiment: Experiment, lengths: Lengths) -> float:
     return _timeline_s(experiment, lengths) + sum(clip_s or look_s for clip_s in lengths.values())
 
 
-ESTIMATES: dict[str, Callable[[Experiment, Lengths], float]] = {"timeline": _timeline_s, "browse": _browse_s}
+def _continuous_s(experiment: Experiment, lengths: Lengths) -> float:
+    return _phases_s(experiment, lengths)
+
+
+def _at_will_s(experiment: Experiment, lengths: Lengths) -> float:
+    return _phases_s(experiment, lengths) + experiment.timing.get("stimulus", _LOOK_S)
+
+
+ESTIMATES: dict[str, Callable[[Experiment, Lengths], float]] = {
+    "timeline": _timeline_s,
+    "browse": _browse_s,
+    "continuous": _continuous_s,
+    "adjustment": _at_will_s,
+    "marking": _at_will_s,
+}
 """By kind of task. One that is not here is timed by its phases and questions."""
 
 

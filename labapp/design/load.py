@@ -15,6 +15,7 @@ from labapp.design.pair_list import read_pair_list
 from labapp.design.plan_keys import plan_key_problems
 from labapp.design.protocol import Protocol, load_protocol
 from labapp.design.stimuli import Stimulus, read_stimuli
+from labapp.design.task_checks import task_problems
 from labapp.design.trial import REFERENCE
 from labapp.display.profile import load_profile
 
@@ -76,6 +77,7 @@ def read_experiment(
             experiment = replace(experiment, listed_pairs=tuple(listed))
     problems.extend(plan_key_problems(experiment))
     problems.extend(_question_problems(experiment))
+    problems.extend(task_problems(experiment))
     problems.extend(_missing_references(experiment))
     return experiment
 
@@ -163,7 +165,7 @@ def _question_problems(experiment: Experiment) -> Iterator[Problem]:
 
 def _missing_references(experiment: Experiment) -> Iterator[Problem]:
     protocol = experiment.protocol
-    always = protocol.trials == "reference-test"
+    always = protocol.trials in ("reference-test", "ladder", "staircase")
     by_source = experiment.plan.group_by == "source" and experiment.task.explicit_reference
     if not (always or (protocol.needs_reference and (protocol.trials != "group" or by_source))):
         return

@@ -18,8 +18,8 @@ def plan_rows(experiment: Experiment, trials: Sequence[Trial]) -> tuple[list[str
     rows = [
         [*_start(trial), item.source, item.condition, *[item.position] * len(extra)]
         for trial in trials
-        for item in trial.items
-        if item.part == "test"
+        # A staircase names only its source until the answers choose a level.
+        for item in [i for i in trial.items if i.part == "test"] or [trial.items[0]._replace(condition="")]
     ]
     return [*_FIRST, "condition", *extra], rows
 

@@ -11,8 +11,14 @@ from labapp.design.scales import Question
 from labapp.design.sections import Layout, PlanSettings, ScreenSettings, Timing, VotingSettings
 from labapp.design.task_settings import TaskSettings
 
-Formation = Literal["single", "reference-test", "pair", "group"]
-TaskKind = Literal["timeline", "browse"]
+Formation = Literal["single", "reference-test", "pair", "group", "ladder", "staircase"]
+TaskKind = Literal["timeline", "browse", "continuous", "adjustment", "quest", "marking"]
+_FORMED_BY = {
+    "continuous": ("single", "reference-test"),
+    "adjustment": ("ladder",),
+    "quest": ("staircase",),
+    "marking": ("reference-test", "ladder"),
+}
 
 
 class Phase(Settings):
@@ -61,12 +67,17 @@ class Protocol(Settings):
 
     @model_validator(mode="after")
     def _phases_can_run(self) -> Self:
+        fitting = _FORMED_BY.get(self.task_kind, ("single", "reference-test", "pair", "group"))
+        if self.trials not in fitting or (self.task_kind, self.trials) == ("timeline", "group"):
+            raise ValueError(
+                f"A {self.task_kind} task cannot run {self.trials} trials. Change one of the two."
+            )
         if self.timeline.of(self.screen.layout) is None:
             raise ValueError(f"There is no timeline for the default layout, '{self.screen.layout}'. Add one.")
         for timeline in filter(None, (self.timeline.sequential, self.timeline.side_by_side)):
             shown = {position for phase in timeline.phases for position in phase.show}
             needed = {"a"} if self.trials == "single" else {"a", "b"}
-            if self.task_kind == "timeline" and shown != needed:
+            if self.task_kind in ("timeline", "continuous", "quest") and shown != needed:
                 raise ValueError(
                     f"The phases of a {self.trials} trial must show {' and '.join(sorted(needed))}."
                 )

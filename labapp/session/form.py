@@ -48,7 +48,10 @@ class Form:
         return [(entry, Target(str(question.about), items))]
 
     def _options(self, ties: bool) -> tuple[tuple[str, str], ...]:
-        say = self._say
+        say, items = self._say, self._trial.items
+        if 2 < len(items) <= 4:
+            corners = "↖↗↙↘" if len(items) == 4 else "←↑→"
+            return tuple((item.position, f"{n + 1}  {corners[n]}") for n, item in enumerate(items))
         a, b = (
             (say("A (left)"), say("B (right)"))
             if self._side_by_side
@@ -64,7 +67,15 @@ class Form:
             score = None if value is None or isinstance(value, str) else float(value)
             if entry.scale.kind == "choice":
                 chosen = None if value is None else str(value)
-                votes.append(Vote(entry.question, target.items[0], target.items[1], choice=chosen))
+                votes.append(
+                    Vote(
+                        entry.question,
+                        target.items[0],
+                        target.items[1],
+                        choice=chosen,
+                        extra=self._detection(chosen),
+                    )
+                )
             elif target.about == "pair":
                 votes.append(_comparison(entry, target, score, chosen))
             elif target.about == "picked" and chosen in ("a", "b"):
@@ -77,6 +88,13 @@ class Form:
             else:
                 votes.append(Vote(entry.question, target.items[0], score=score))
         return votes
+
+    def _detection(self, chosen: str | None) -> dict[str, float | str]:
+        """Where the task is to pick the impaired picture and rate it: whether the pick was right."""
+        hidden = any(item.part == "reference" for item in self._trial.items)
+        if hidden and chosen and any(target.about == "picked" for target in self.targets):
+            return {"correct": int(chosen != "tie" and self._trial.at(chosen).part == "test")}
+        return {}
 
     def values(self, votes: Sequence[tuple[float | None, str | None]]) -> list[Value | None]:
         """The inverse of `votes`, from each one's score and choice."""

@@ -8,6 +8,7 @@ from labapp.design.scales import Value
 Key = Literal[
     "up", "down", "left", "right", "page_up", "page_down", "home", "end", "next", "previous", "minus"
 ]
+ToolName = Literal["brush", "eraser", "hide", "undo", "clear"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +72,21 @@ class PlayPause(Input):
 @dataclass(frozen=True)
 class Seek(Input):
     share: float
+
+
+@dataclass(frozen=True)
+class Stroke(Input):
+    """The brush reaches this pixel of the picture."""
+
+    x: int
+    y: int
+    first: bool = False
+    erase: bool = False
+
+
+@dataclass(frozen=True)
+class Tool(Input):
+    name: ToolName
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,14 @@ class Messages:
             parts.append(say("A few examples come first. They do not count."))
         return Message("instructions", say("Instructions"), "\n\n".join(filter(None, parts)), self._go_on())
 
+    def flicker_warning(self) -> Message:
+        say = self._say
+        body = say(
+            "This test shows flickering pictures, which can set off seizures in people with photosensitive "
+            "epilepsy. Do not take part if that may be you. If you feel unwell, press Esc and look away."
+        )
+        return Message("instructions", say("Warning"), body, self._go_on())
+
     def after_training(self) -> Message:
         say = self._say
         body = say("If you have questions, please ask them now. The test itself comes next.")
@@ -55,9 +63,9 @@ class Messages:
 
     def _reference_side(self, trial: Trial) -> str:
         experiment, say = self._experiment, self._say
+        protocol = experiment.protocol
         announced = (
-            experiment.protocol.trials == "reference-test"
-            and experiment.protocol.reference_order == "announced"
+            protocol.trials in ("reference-test", "ladder") and protocol.reference_order == "announced"
         )
         if not (announced and experiment.screen.layout == "side-by-side" and trial.items):
             return ""

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from labapp.common.problems import Problem, raise_errors
+from labapp.common.problems import Problem, raise_errors, refusal
 from labapp.design.experiment import Experiment
 from labapp.session.recorder import Emit, Recorder
 from labapp.session.schedule import Schedule
 from labapp.session.seats import Seat, check_seats
 from labapp.session.session import Session
+from labapp.session.tasks.kinds import KINDS
 from labapp.store.continuity import checksums_of, continuity_problems
 from labapp.store.plans import group_plan, store_plan
 from labapp.store.record import Record
@@ -30,6 +31,7 @@ class Opening:
         self._record, self._experiment, self._seats, self._session = record, experiment, seats, session
         self._subjects = [seat.subject for seat in seats]
         check_seats(seats, experiment)
+        _check_task(seats, experiment)
         for subject in self._subjects:
             refuse_erased(record, subject)
         self._checksums = checksums_of(experiment.stimuli)
@@ -66,3 +68,16 @@ class Opening:
             run = start_run(record, experiment, self._checksums, details)
         recorder = Recorder(record, run, experiment, self._subjects, self._checksums, emit, flags)
         return Session(experiment, self._seats, self._schedule, recorder, hurry=record.simulated)
+
+
+def _check_task(seats: Sequence[Seat], experiment: Experiment) -> None:
+    task, name = KINDS[experiment.protocol.task_kind], experiment.file.protocol
+    devices = KINDS["adjustment"].devices if experiment.task.adjust_first else task.devices
+    if task.solitary and len(seats) > 1:
+        raise refusal(
+            "--subject", f"What '{name}' shows follows one subject's answers.", "Run them one at a time."
+        )
+    for seat in seats:
+        if seat.device not in devices:
+            usable = " or ".join(device for device in devices if device != "simulated")
+            raise refusal("--seat", f"'{name}' cannot be answered by '{seat.device}'.", f"Use {usable}.")

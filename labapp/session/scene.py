@@ -95,6 +95,8 @@ class Scene:
     trial: int | None = None
     pictures: tuple[Picture, ...] = ()  # left to right
     columns: int = 0  # of a grid; 0 is one row
+    zoom: int = 1  # the pictures' middles, enlarged to the same size
+    alternating: bool = False  # pictures change in place within this one screen
     play: Play | None = None
     caption: str = ""
     note: str = ""  # a small line: training's expected grade, or the reference's side

@@ -9,6 +9,7 @@ from labapp.common.problems import refusal
 from labapp.design.experiment import Experiment
 from labapp.design.planner import fresh_dummies
 from labapp.design.trial import Trial
+from labapp.session.adaptive.strategies import Strategy, is_blank, strategy_for
 from labapp.store.answers import answered, last_answer_time
 from labapp.store.plans import next_trial_number, store_trials
 from labapp.store.record import Record
@@ -49,6 +50,7 @@ class Schedule:
         self.queue = deque(trial for trial in wanted if self.answering(trial))
         self.done = len(wanted) - len(self.queue)
         self.previous: Trial | None = None
+        self._strategy: Strategy | None = None
         self._warmed_up: datetime | None = None
 
     def _refuse_finished(self, wanted: Sequence[Trial], session: int | None) -> None:
@@ -64,6 +66,13 @@ class Schedule:
 
     def mark_answered(self, seat: int, trial: Trial) -> None:
         self._answered[seat].add(trial.number)
+
+    def choose(self) -> None:
+        """If the next trial is a blank, have the strategy fill it, and store what it chose."""
+        if is_blank(trial := self.queue[0]):
+            self._strategy = self._strategy or strategy_for(self._record, self._experiment, self._subjects[0])
+            self.queue[0] = replace(trial, items=self._strategy.choose(trial, self.previous))
+            store_trials(self._record, self._subjects, [self.queue[0]], "chosen")
 
     def advance(self) -> None:
         self.previous = self.queue.popleft()

@@ -20,7 +20,7 @@ from labapp.session.tasks.kinds import start_task
 from labapp.session.tasks.task import Setting, Task
 from labapp.store.answers import Response
 
-Stop = Literal["instructions", "trained", "break", "end"]
+Stop = Literal["warning", "instructions", "trained", "break", "end"]
 
 
 class Session:
@@ -37,7 +37,8 @@ class Session:
         self.experiment, self.seats, self.schedule, self.recorder = experiment, seats, schedule, recorder
         self.hurry = hurry
         self.task: Task | None = None
-        self.stop: Stop | None = "instructions"  # the message that is up, between trials
+        # The message that is up, between trials.
+        self.stop: Stop | None = "warning" if experiment.task.flicker_hz else "instructions"
         self.paused = self.finished = False
         self.fault = ""
         self.warnings: list[str] = []
@@ -75,6 +76,8 @@ class Session:
             return messages.pause(bool(self.fault))
         if self.trial is None:
             return messages.end()
+        if self.stop == "warning":
+            return messages.flicker_warning()
         if self.stop == "break" and schedule.previous:
             return messages.rest(schedule.previous.session, schedule.sessions[-1], self._break_left_s(now_s))
         return messages.after_training() if self.stop == "trained" else messages.instructions(self.trial)
@@ -90,9 +93,10 @@ class Session:
         elif not self.paused and self.stop_since_s is None:
             self.stop_since_s = seen_s
         items = [picture.item for picture in scene.pictures]
-        if self._announced == (scene.serial, items):
+        look = (scene.serial, None if scene.alternating else items)
+        if self._announced == look:
             return
-        self._announced = (scene.serial, items)
+        self._announced = look
         if scene.message is None:
             stimuli = [{"source": item.source, "condition": item.condition} for item in items]
             self.recorder.emit(
@@ -173,6 +177,8 @@ class Session:
     def _go_on(self) -> None:
         if self.complete:
             self.finished = True
+        elif self.stop == "warning":
+            self.stop, self._serial = "instructions", next(self._serials)
         else:
             self.schedule.warm_up()
             self._start_trial()
@@ -180,6 +186,7 @@ class Session:
     def _start_trial(self, *flags: str) -> None:
         assert self.trial is not None
         self.stop = None
+        self.schedule.choose()
         self.recorder.begin(next(self._serials), flags)
         try:
             self.recorder.verify(self.trial)
@@ -192,10 +199,18 @@ class Session:
             self.recorder.cast(seat, trial, response)
             self.schedule.mark_answered(seat, trial)
 
-        answering = self.schedule.answering(trial)
-        return start_task(
-            Setting(self.experiment, trial, self.seats, answering, self._serials, cast, self.hurry)
+        schedule = self.schedule
+        done = schedule.done / (schedule.done + len(schedule.queue))
+        given = (
+            self.seats,
+            schedule.answering(trial),
+            self._serials,
+            cast,
+            self.recorder.record,
+            done,
+            self.hurry,
         )
+        return start_task(Setting(self.experiment, trial, *given))
 
     def _follow(self, now_s: float) -> None:
         """Go to what comes after the task, if it is over."""

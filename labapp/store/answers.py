@@ -125,3 +125,25 @@ def votes_per_stimulus(record: Record) -> dict[tuple[str, str], int]:
             UNION SELECT answer, source_b, condition_b FROM cast_votes WHERE source_b IS NOT NULL)
         GROUP BY source, condition""")
     return {(source, condition): total for source, condition, total in rows}
+
+
+def pair_choices(record: Record, question: str) -> list[tuple[tuple[str, str], tuple[str, str], str, int]]:
+    """All subjects' test votes on that question: A, B, the choice, and how often it was made."""
+    rows = record.rows(
+        """SELECT source, condition, source_b, condition_b, choice, count(*)
+        FROM current_answers JOIN votes ON answer = id
+        WHERE role = 'test' AND question = ? AND choice IS NOT NULL GROUP BY 1, 2, 3, 4, 5""",
+        [question],
+    )
+    return [(row[:2], row[2:4], *row[4:]) for row in rows]
+
+
+def earlier_extras(record: Record, subject: str, source: str, but: int) -> list[dict[str, float | str]]:
+    """The task's own columns of a subject's test votes on one source, in order, without trial `but`."""
+    rows = record.rows(
+        """SELECT extra FROM current_answers JOIN votes ON answer = id
+        WHERE subject = ? AND source = ? AND trial != ? AND role = 'test'
+        AND extra IS NOT NULL ORDER BY trial""",
+        [subject, source, but],
+    )
+    return [json.loads(extra) for (extra,) in rows]

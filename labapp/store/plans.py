@@ -31,12 +31,12 @@ def stored_plan(
 ) -> list[Trial]:
     """Empty if the subject has not started. An adaptive method's choices fill its blanks."""
     query = "SELECT origin, session, number, role, items, caption FROM trials WHERE subject = ?"
+    rows = record.rows(f"{query} ORDER BY number, origin = 'chosen'", [subject])
+    asked = {row[2] for row in rows if row[0] in origins and row[0] != "chosen"}
     trials = {
         number: Trial(session, number, role, tuple(Item(*item) for item in json.loads(items)), caption)
-        for origin, session, number, role, items, caption in record.rows(
-            f"{query} ORDER BY number, origin = 'chosen'", [subject]
-        )
-        if origin in origins
+        for origin, session, number, role, items, caption in rows
+        if origin in origins and number in asked
     }
     return list(trials.values())
 

@@ -90,13 +90,15 @@ def _carry(
 def read_attachments(
     record: Record, name: str, *, all_roles: bool = False
 ) -> Iterator[tuple[dict[str, Any], bytes]]:
-    """Each attachment of that name, with the subject, trial and stimulus that it belongs to."""
-    columns = ("id", "subject", "session", "trial", "role", "source", "condition")
-    for row in record.rows(
-        f"""SELECT {", ".join(columns)} FROM current_answers JOIN votes ON votes.answer = id AND number = 0
-        JOIN attachments ON attachments.answer = id AND name = ?
-        {"" if all_roles else "WHERE role = 'test'"} ORDER BY subject, trial""",
-        [name],
+    """Each attachment of that name, with its subject, trial and stimulus. "name/N" belongs to vote N."""
+    columns = ("subject", "session", "trial", "role", "source", "condition")
+    for answer, stored_name, *row in record.rows(
+        f"""SELECT id, name, {", ".join(columns)} FROM current_answers JOIN votes ON votes.answer = id
+        JOIN attachments ON attachments.answer = id AND (name = ? || '/' || number OR name = ? AND number = 0)
+        {"" if all_roles else "WHERE role = 'test'"} ORDER BY subject, trial, number""",
+        [name, name],
     ):
-        (data,) = record.rows("SELECT data FROM attachments WHERE answer = ? AND name = ?", [row[0], name])[0]
-        yield dict(zip(columns[1:], row[1:], strict=True)), data
+        (data,) = record.rows(
+            "SELECT data FROM attachments WHERE answer = ? AND name = ?", [answer, stored_name]
+        )[0]
+        yield dict(zip(columns, row, strict=True)), data

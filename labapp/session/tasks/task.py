@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil
-from typing import Any
+from typing import Any, ClassVar
 
 from labapp.common.problems import collect
 from labapp.design.experiment import Experiment
@@ -17,8 +17,9 @@ from labapp.session.form import Form, speaker
 from labapp.session.inputs import Confirm, Input
 from labapp.session.observer import Observer
 from labapp.session.scene import Picture, Progress, Scene
-from labapp.session.seats import Seat
+from labapp.session.seats import DEVICES, Seat
 from labapp.store.answers import Response, Status, Vote
+from labapp.store.record import Record
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,17 @@ class Setting:
     answering: frozenset[int]  # the seats that have yet to answer this trial
     serials: Iterator[int]  # fresh numbers for screens and takes
     cast: Callable[[int, Response], None]  # returns once the seat's response is on disk
+    record: Record  # to read earlier answers from
+    done: float = 0  # the share of the run that is behind
     hurry: bool = False  # a simulated run: no waits
 
 
 class Task(ABC):
     """One showing of one trial. Time is always an argument."""
+
+    solitary: ClassVar[bool] = False  # what is shown follows one subject's answers
+    timed: ClassVar[bool] = True  # the time to answer means something
+    devices: ClassVar[tuple[str, ...]] = (*DEVICES, "simulated")  # that can answer it
 
     def __init__(self, setting: Setting) -> None:
         self.setting, self.experiment, self.trial = setting, setting.experiment, setting.trial
@@ -177,7 +184,7 @@ class Task(ABC):
 
     def cast_ballot(self, seat: int, now_s: float, status: Status = "voted", *flags: str) -> None:
         response = self.response(seat, status)
-        if status == "voted" and self.voting_since_s is not None and not flags:
+        if status == "voted" and self.voting_since_s is not None and not flags and self.timed:
             response = replace(response, response_ms=max(0, round((now_s - self.voting_since_s) * 1000)))
         self.setting.cast(seat, replace(response, flags=response.flags + flags))
         self._cast.add(seat)

@@ -74,6 +74,9 @@ class TimelineTask(Task):
         return item.position.upper()
 
     def deadline_s(self) -> float | None:
+        return self._phase_end_s()
+
+    def _phase_end_s(self) -> float | None:
         if self._waiting:
             return self.vote_deadline_s()
         if self.appeared_s is None or self._moving:
@@ -81,7 +84,7 @@ class TimelineTask(Task):
         return self.appeared_s + self.wait_s(self.experiment.timing[self.phase.name])
 
     def tick(self, now_s: float) -> None:
-        deadline_s = self.deadline_s()
+        deadline_s = self._phase_end_s()
         if not (deadline_s is not None and now_s >= deadline_s) and not (
             self.progress.ended and not self._waiting
         ):

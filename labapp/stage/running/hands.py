@@ -4,13 +4,13 @@ from collections import deque
 from collections.abc import Sequence
 from math import inf
 
-from labapp.session.inputs import Command, Input, PlayPause, Seek, Select
+from labapp.session.inputs import Command, Input, Move, PlayPause, Seek, Select
 from labapp.session.scene import Scene
 from labapp.session.seats import Seat
 from labapp.stage.inputs import Key, Pointer
 from labapp.stage.screens.canvas import Hit
-from labapp.stage.screens.drawing import Hand
 from labapp.stage.screens.keys import meaning_of, repeats
+from labapp.stage.screens.stimulus import Hand
 
 _ACTIVE_S = 2.5
 
@@ -54,22 +54,28 @@ class Hands:
 
     def _mouse(self, event: Pointer, scene: Scene, hits: Sequence[Hit]) -> Input | Command | None:
         self._pointer, self._touched_s = (event.x, event.y), event.time_s
-        hit = None
-        if event.action == "press" and event.button == "left":
-            inside = (
-                h
-                for h in reversed(hits)
-                if 0 <= event.x - h.rect.x < h.rect.width and 0 <= event.y - h.rect.y < h.rect.height
+        if event.action == "wheel":
+            return (
+                Move("up" if event.steps > 0 else "down", serial=scene.serial, device="mouse")
+                if scene.task
+                else None
             )
-            hit = next(inside, None)
+        hit = None
+        if event.action == "press":
+            hit = next((hit for hit in reversed(hits) if hit.holds(event.x, event.y)), None)
+            hit = (
+                hit if hit and (event.button == "left" or (hit.paints and event.button == "right")) else None
+            )
             self._dragged = (hit, scene) if hit and hit.drag else None
-        elif event.action == "move" and event.button == "left" and self._dragged:
+        elif event.action == "move" and event.button and self._dragged:
             hit, scene = self._dragged
-        elif event.action != "wheel":
+        else:
             self._dragged = None
         if hit is None:
             return None
         place = {"x": event.x, "y": event.y} if hit.drag else {}
+        if hit.paints:
+            place |= {"first": event.action == "press", "erase": event.button == "right"}
         action = hit.action(**place, serial=scene.serial, device="mouse")
         # In a group the mouse is nobody's, so it steers but never votes.
         shared = len(self._seats) > 1 and not scene.message

@@ -3,7 +3,7 @@
 import signal
 import sys
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,9 +11,11 @@ from labapp.common.problems import InputError, Problem, collect, raise_errors
 from labapp.design.check import check_for_run
 from labapp.design.experiment import Experiment
 from labapp.design.load import read_experiment
+from labapp.session.events import EventWriter
 from labapp.session.inputs import Command
 from labapp.session.opening import Opening
 from labapp.session.seats import Seat
+from labapp.session.tasks.kinds import KINDS
 from labapp.stage.loader import Loader
 from labapp.stage.running.loop import Loop
 from labapp.stage.running.outside import Outside, Reach
@@ -37,44 +39,49 @@ class Launch:
     windowed: tuple[int, int] | None = None
     simulated: bool = False
     rehearsal: bool = False
+    events: bool = False  # JSON lines on standard output
 
 
 def run_session(launch: Launch) -> bool:
     """True if the session came to its end, False if it was left."""
     with ExitStack() as stack:
-        experiment, window, opening, warnings = _preflight(launch, stack)
+        events = EventWriter(sys.stdout if launch.events else None)
+        stack.callback(events.close)
+        stack.enter_context(redirect_stdout(sys.stderr))  # libraries print; standard output is for events
+        experiment, window, openings, warnings = _preflight(launch, stack)
         for problem in warnings:
             print(f"{problem.severity}: {problem}", file=sys.stderr)
-        outside = Outside(stack, experiment, launch.seats, window, launch.reach)
+        outside = Outside(stack, experiment, launch.seats, window, launch.reach, events)
         for name in (signal.SIGINT, signal.SIGTERM):
             stack.callback(
                 signal.signal, name, signal.signal(name, lambda *_: outside.submit(Command("leave")))
             )
         budget_mb = experiment.file.playback.memory_mb
         loader = stack.enter_context(Loader(experiment.display, budget_mb, on_ready=window.wake))
-        facts = window.facts
-        session = opening.start(
-            outside.emit, {"window": facts.as_record()}, ["software-clock"] * facts.software_clock
-        )
-        session.warnings += map(str, warnings)
+        facts, sessions = window.facts, []
         window.present((), experiment.screen.background, timed=False)
         outside.emit("ready", bits=facts.bits, size=facts.size)
         try:
-            Loop(session, window, Player(loader, window.refresh_hz, session.hurry), outside).run()
+            for opening in openings:
+                session = opening.start(
+                    outside.emit, {"window": facts.as_record()}, ["software-clock"] * facts.software_clock
+                )
+                sessions.append(session)
+                session.warnings += [*map(str, warnings), *outside.warnings]
+                Loop(session, window, Player(loader, window.refresh_hz, session.hurry), outside).run()
+                if not session.complete:
+                    break
         finally:
-            recorder = session.recorder
-            outside.emit(
-                "end",
-                complete=session.complete,
-                frames=recorder.frames_shown,
-                dropped=recorder.dropped_frames,
-            )
-        for warning in session.warnings[len(warnings) :] if session.complete else ():
+            complete = len(sessions) == len(openings) and sessions[-1].complete
+            frames = sum(session.recorder.frames_shown for session in sessions)
+            dropped = sum(session.recorder.dropped_frames for session in sessions)
+            outside.emit("end", complete=complete, frames=frames, dropped=dropped)
+        for warning in session.warnings[len(warnings) :] if complete else ():
             print(f"warning: {warning}", file=sys.stderr)
-        return session.complete
+        return complete
 
 
-def _preflight(launch: Launch, stack: ExitStack) -> tuple[Experiment, Window, Opening, list[Problem]]:
+def _preflight(launch: Launch, stack: ExitStack) -> tuple[Experiment, Window, list[Opening], list[Problem]]:
     """Raises every problem at once, before anything is stored."""
     problems: list[Problem] = []
     experiment = read_experiment(launch.path, problems)
@@ -83,28 +90,32 @@ def _preflight(launch: Launch, stack: ExitStack) -> tuple[Experiment, Window, Op
     path = results_path(experiment.folder, launch.simulated)
     stack.enter_context(exclusive(results_path(experiment.folder)))
 
-    def open_record() -> Opening:
+    def open_record() -> list[Opening]:
         memory = Record.in_memory(launch.simulated) if launch.rehearsal else None
         record = stack.enter_context(memory or Record.open(path, write=True, simulated=launch.simulated))
         record.verify()
-        return Opening(record, experiment, launch.seats, launch.session, launch.slot)
+        by_turns = launch.simulated and KINDS[experiment.protocol.task_kind].solitary
+        groups = [[seat] for seat in launch.seats] if by_turns else [launch.seats]
+        return [Opening(record, experiment, seats, launch.session, launch.slot) for seats in groups]
 
     # A subject who has finished is told so with no window, but a refused first run leaves no file.
     sound = not any(problem.severity == "error" for problem in problems)
-    opening = open_record() if sound and path.exists() else None
+    openings = open_record() if sound and path.exists() else None
     window = None
     with collect(problems):
         window = stack.enter_context(Window(experiment.display, launch.screen, launch.windowed))
         problems += window.facts.notices
-    problems += check_for_run(experiment, window.size if window else launch.windowed)
+    problems += check_for_run(
+        experiment, *((window.size, window.refresh_hz) if window else (launch.windowed, None))
+    )
     problems += font_problems(experiment, launch.seats) + location_problems(experiment.folder)
     with collect(problems):
         if any(row.media.audio for row in experiment.stimuli) and not launch.simulated:
             check_sound()
     raise_errors(dict.fromkeys(problems))
     assert window is not None
-    opening = opening or open_record()
+    openings = openings or open_record()
     warnings = [
-        problem for problem in dict.fromkeys(problems + opening.problems) if problem.severity == "warning"
+        problem for problem in dict.fromkeys(problems + openings[0].problems) if problem.severity == "warning"
     ]
-    return experiment, window, opening, warnings
+    return experiment, window, openings, warnings

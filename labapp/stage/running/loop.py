@@ -5,7 +5,7 @@ import time
 from collections import deque
 
 from labapp.common.problems import InputError, refusal
-from labapp.session.inputs import Command, Input, Move, Select
+from labapp.session.inputs import Command, Input, Move, Select, Slide
 from labapp.session.observer import Observer
 from labapp.session.scene import Scene
 from labapp.session.session import Session
@@ -78,8 +78,8 @@ class Loop:
                 session.handle(action, event.time_s)
                 if isinstance(action, Select | Command) or (isinstance(action, Move) and self._up.switcher):
                     break  # what follows is meant for the picture that this brings up
-        for action in self._outside.inputs(self._up.serial):
-            if isinstance(action, Input) and action.device == "controller":
+        for action in self._outside.inputs(self._up):
+            if isinstance(action, Input) and action.device == "controller" and not isinstance(action, Slide):
                 self._hands.touch(time.perf_counter())
             session.handle(action, time.perf_counter())
 

@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Reach:
-    events: bool = False  # JSON lines on standard output
     network: bool = False  # tablets may join from other machines
     port: int = 0
 
@@ -32,7 +31,13 @@ class Outside:
     """Opens its parts on `stack`. Nothing here waits for anyone."""
 
     def __init__(
-        self, stack: ExitStack, experiment: Experiment, seats: Sequence[Seat], window: Window, reach: Reach
+        self,
+        stack: ExitStack,
+        experiment: Experiment,
+        seats: Sequence[Seat],
+        window: Window,
+        reach: Reach,
+        events: EventWriter,
     ) -> None:
         self._window = window
         self._inbox: queue.SimpleQueue[Input | Command] = queue.SimpleQueue()
@@ -40,8 +45,7 @@ class Outside:
         self._tablets: TabletServer | None = None
         self._links: dict[int, str] = {}
         self.controllers: Controllers | None = None
-        self._events = EventWriter(sys.stdout if reach.events else None)
-        stack.callback(self._events.close)
+        self._events = events
         self._link = stack.enter_context(
             LinkServer(experiment.folder, lambda m: self.submit(parse_command(m)))
         )
@@ -68,18 +72,23 @@ class Outside:
             for index, url in self._links.items():
                 print(f"Tablet of {seats[index].subject}: {url}", file=sys.stderr)
 
+    @property
+    def warnings(self) -> list[str]:
+        problems = [self._link.problem, *(self._tablets.notices if self._tablets else ())]
+        return [str(problem) for problem in problems if problem]
+
     def submit(self, action: Input | Command | None) -> None:
         """From any thread."""
         if action:
             self._inbox.put(action)
             self._window.wake()
 
-    def inputs(self, serial: int) -> Iterator[Input | Command]:
-        """`serial` is that of the screen that has been up since the last call."""
+    def inputs(self, up: Scene) -> Iterator[Input | Command]:
+        """`up` has been on screen since the last call."""
         while not self._inbox.empty():
             yield self._inbox.get()
         if self.controllers:
-            yield from self.controllers.poll(serial)
+            yield from self.controllers.poll(up.serial, continuous=up.name == "continuous")
 
     def emit(self, event: str, **fields: Any) -> None:
         self._events.send(event, **fields)

@@ -7,7 +7,7 @@ from labapp.media.spec import ClipSpec
 from labapp.session.scene import Play, Progress, Scene
 from labapp.stage.loader import Loader
 from labapp.stage.playback import Playback
-from labapp.stage.screens.drawing import Views
+from labapp.stage.screens.stimulus import Views
 
 
 class Player:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,11 +22,14 @@ _BRIGHTEST_TEXT_NITS = 100.0
 _SMALLEST_TEXT_PX = 9
 
 
-@dataclass(frozen=True)
-class Hit:
+class Hit(NamedTuple):
     rect: Rect
     action: Action
     drag: bool = False
+    paints: bool = False  # its action is also told whether the stroke begins here, and whether it erases
+
+    def holds(self, x: int, y: int) -> bool:
+        return self.rect.cut(Rect(x, y, 1, 1)) is not None
 
 
 @dataclass(frozen=True)

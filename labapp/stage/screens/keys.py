@@ -3,7 +3,18 @@
 from collections.abc import Sequence
 from functools import partial
 
-from labapp.session.inputs import Command, Confirm, Digit, Input, Move, Pick, PlayPause, Select
+from labapp.session.inputs import (
+    Command,
+    Confirm,
+    Digit,
+    Input,
+    Move,
+    Pick,
+    PlayPause,
+    Select,
+    Tool,
+    ToolName,
+)
 from labapp.session.inputs import Key as MoveKey
 from labapp.session.scene import Scene
 from labapp.session.seats import Seat
@@ -20,6 +31,14 @@ _MOVES: dict[str, MoveKey] = {
     "home": "home",
     "end": "end",
     "minus": "minus",
+}
+_TOOLS: dict[str, ToolName] = {
+    "b": "brush",
+    "e": "eraser",
+    "h": "hide",
+    "u": "undo",
+    "z": "undo",
+    "c": "clear",
 }
 
 
@@ -52,6 +71,8 @@ def _keyboard(key: Key, scene: Scene) -> Action | None:
         return Confirm
     if key.name == "tab":
         return partial(Move, "previous" if key.shift else "next")
+    if scene.task and key.name in _TOOLS:
+        return partial(Tool, _TOOLS[key.name])
     if key.name in _MOVES:
         return partial(Move, _MOVES[key.name])
     return partial(Digit, int(key.name)) if key.name.isdigit() else _switching(key, scene)

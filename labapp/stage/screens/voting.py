@@ -59,9 +59,11 @@ def draw_foot(canvas: Canvas, rect: Rect, scene: Scene, seats: Sequence[Seat], w
     """The button that confirms, or for a group, who has voted."""
     if len(seats) == 1:
         ballot = scene.ballots[0]
-        if not ballot.absent:
+        if not ballot.absent and scene.name != "continuous":
             button = Rect(rect.x + (rect.width - width) // 2, rect.y, width, rect.height)
             canvas.button(button, canvas.say("Confirm"), Confirm, on=ballot.complete)
+        return
+    if scene.name == "continuous":
         return
     voters = [(seat, ballot) for seat, ballot in zip(seats, scene.ballots, strict=True) if not ballot.absent]
     width = min(rect.width, len(voters) * canvas.px(190))
@@ -80,6 +82,8 @@ def hint(canvas: Canvas, scene: Scene, seats: Sequence[Seat]) -> str:
         text = ""
     elif scene.switcher and not entry.enabled and scene.switcher.current != "R":
         text = say("Watch it to the end before you rate it.")
+    elif scene.name == "continuous":
+        text = say("Keep the slider where the quality is, with the arrow keys or the mouse.")
     elif ballot.refused:
         text = (
             say("Please answer everything first.") if len(ballot.entries) > 1 else say("Please answer first.")
@@ -93,7 +97,13 @@ def hint(canvas: Canvas, scene: Scene, seats: Sequence[Seat]) -> str:
             "continuous": say("Set the slider with the arrow keys or the mouse."),
         }
         tab = [say("Tab goes to the next.")] * (len(ballot.entries) > 1)
-        text = "  ".join([keys[entry.scale.kind], *tab, say("Enter confirms.")])
+        text = "  ".join(
+            [
+                keys["category" if "c" in dict(entry.options) else entry.scale.kind],
+                *tab,
+                say("Enter confirms."),
+            ]
+        )
     left = say("{seconds} s left").format(seconds=scene.seconds_left) if scene.seconds_left else ""
     return "    ".join(filter(None, (text, left)))
 

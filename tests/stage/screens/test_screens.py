@@ -7,9 +7,10 @@ from labapp.stage.inputs import Key, Pointer
 from labapp.stage.layers import Picture, Rect
 from labapp.stage.reference import compose
 from labapp.stage.running.hands import Hands
-from labapp.stage.screens.drawing import Hand, Painter
+from labapp.stage.screens.drawing import Painter
 from labapp.stage.screens.glyphs import font_problems
 from labapp.stage.screens.preview import preview_screens
+from labapp.stage.screens.stimulus import Hand
 from tests.support.experiments import experiment
 from tests.support.sessions import NO_DUMMIES, Sitting
 

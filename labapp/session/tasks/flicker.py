@@ -1,0 +1,40 @@
+"""Reference and test alternating in place, on the clock of the screen."""
+
+from dataclasses import dataclass
+from math import floor
+
+_EARLY_S = 0.003  # a swap this much before its time is still the one meant
+_LATE_S = 0.008
+
+
+@dataclass
+class Flicker:
+    rate_hz: float  # cycles a second; 0 holds the test still
+    start_s: float | None = None
+    late: int = 0  # changes that missed their refresh
+    _shown: int = 0
+    _asked: int = 0
+
+    def restart(self) -> None:
+        self.start_s, self._shown, self._asked = None, 0, 0
+
+    def shows_test(self, now_s: float) -> bool:
+        if self.rate_hz and self.start_s is not None:
+            self._asked = max(self._shown, floor((now_s - self.start_s + _EARLY_S) * 2 * self.rate_hz))
+        return self._asked % 2 == 0
+
+    def shown(self, seen_s: float) -> None:
+        """The picture last asked for is on screen."""
+        if self.start_s is None:
+            self.start_s = seen_s
+        elif self._asked > self._shown:
+            ideal_s = self.start_s + self._asked / (2 * self.rate_hz)
+            self.late += self._asked - self._shown - 1 + (seen_s > ideal_s + _LATE_S)
+            # Follow the screen's clock, which drifts against the computer's.
+            self.start_s += seen_s - ideal_s if abs(seen_s - ideal_s) <= _LATE_S else 0
+            self._shown = self._asked
+
+    def next_change_s(self) -> float | None:
+        if not self.rate_hz or self.start_s is None:
+            return None
+        return self.start_s + (self._shown + 1) / (2 * self.rate_hz)
