@@ -14,7 +14,7 @@ from labapp.common.problems import refusal
 from labapp.session.seats import MAX_SEATS
 
 _USUAL_SCREEN = (1920, 1080)
-_MINOR_COLUMNS = re.compile(r"screened|_ci95$|^(question|quality|sd|distortion|level)$|^bt")
+_MINOR_COLUMNS = re.compile(r"screened|_ci95$|^(question|quality|sd|distortion|level|thurstone|group)$|^bt")
 _WHY = {
     "preview": "tone-mapped for an ordinary 8-bit screen",
     "3d-preview": "tone-mapped, for red and cyan glasses",

@@ -83,7 +83,7 @@ def check_for_run(
     experiment: Experiment, screen_size: Size | None, refresh_hz: float | None = None
 ) -> list[Problem]:
     """Quick, and complete in errors. What `load_experiment` refuses is not looked at again."""
-    facts = open_all(experiment.stimuli)
+    facts = open_all(experiment.stimuli, experiment.display)
     problems = _file_problems(facts)
     screens = _screens(experiment, _units(experiment, problems))
     return in_order(problems + _screen_problems(experiment, screens, facts, screen_size, refresh_hz))

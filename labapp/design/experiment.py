@@ -5,8 +5,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
+from labapp.common.problems import raise_errors
 from labapp.common.settings import Settings
 from labapp.design.experiment_file import ExperimentFile
+from labapp.design.facts import is_still, probe_all
 from labapp.design.pair_list import ListedPair
 from labapp.design.protocol import Phase, Protocol, Timeline
 from labapp.design.scales import Question
@@ -62,6 +64,15 @@ class Experiment:
     @cached_property
     def training_rows(self) -> tuple[Stimulus, ...]:
         return tuple(row for row in self.stimuli if row.training)
+
+    @cached_property
+    def clip_lengths_s(self) -> dict[tuple[str, str, bool], float]:
+        """By source, condition and whether it is for training. Stills are left out, and not opened."""
+        facts = probe_all([row for row in self.stimuli if not is_still(row)])
+        raise_errors(problem for found in facts.values() for problem in found.problems)
+        return {
+            (r.source, r.condition, r.training): found.duration_s for r, found in facts.items() if found.fps
+        }
 
     @cached_property
     def screen(self) -> ScreenSettings:

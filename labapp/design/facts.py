@@ -19,6 +19,7 @@ from labapp.display.profile import DisplayProfile
 from labapp.media.clip import ClipInfo, probe, read_frame
 from labapp.media.numbering import is_pattern
 from labapp.media.opening import files_of
+from labapp.media.source import reading
 from labapp.media.spec import ClipSpec
 from labapp.media.stills.still import STILL_SUFFIXES
 
@@ -60,11 +61,11 @@ def is_still(row: Stimulus) -> bool:
 
 def probe_all(rows: Sequence[Stimulus]) -> dict[Stimulus, Facts]:
     """From the headers alone."""
-    return _survey(rows, ["probe"], lambda spec: _from_info(probe(spec)))
+    return _survey(rows, "probe", lambda depth: True, lambda spec: _from_info(probe(spec)))
 
 
-def open_all(rows: Sequence[Stimulus]) -> dict[Stimulus, Facts]:
-    """Decodes stills, which finds cut-off ones, and probes videos."""
+def open_all(rows: Sequence[Stimulus], profile: DisplayProfile | None = None) -> dict[Stimulus, Facts]:
+    """Decodes stills, which finds cut-off ones, and probes videos. An inspection for `profile` will do."""
 
     def examine(spec: ClipSpec) -> Facts:
         info = probe(spec)
@@ -72,7 +73,8 @@ def open_all(rows: Sequence[Stimulus]) -> dict[Stimulus, Facts]:
             read_frame(spec)
         return _from_info(info)
 
-    return _survey(rows, ["probe", "open"], examine)
+    enough = {"open", profile and _inspection(profile)}
+    return _survey(rows, "open", enough.__contains__, examine)
 
 
 def inspect_all(
@@ -91,9 +93,12 @@ def inspect_all(
             problems=tuple(found.problems),
         )
 
-    return _survey(
-        rows, ["probe", "open", f"inspect {_digest(profile.model_dump_json())}"], examine, progress
-    )
+    depth = _inspection(profile)
+    return _survey(rows, depth, {depth}.__contains__, examine, progress)
+
+
+def _inspection(profile: DisplayProfile) -> str:
+    return f"inspect {_digest(profile.model_dump_json())}"
 
 
 def _from_info(info: ClipInfo) -> Facts:
@@ -104,48 +109,62 @@ def _from_info(info: ClipInfo) -> Facts:
 
 def _survey(
     rows: Sequence[Stimulus],
-    depths: list[str],
+    depth: str,
+    will_do: Callable[[str], bool],
     examine: Callable[[ClipSpec], Facts],
     progress: Progress | None = None,
 ) -> dict[Stimulus, Facts]:
-    """`depths` names the examinations that this one stands for, itself last."""
+    """Examines the rows that have no remembered verdict of a depth that will do."""
     if not rows:
         return {}
     path = user_dir("cache") / "stimuli" / f"{_digest(f'{VERSION} {rows[0].folder}')}.json"
     known = _read_cache(path)
-    learned: dict[str, Any] = {}
-
-    def look(row: Stimulus) -> Facts:
+    found: dict[Stimulus, Facts] = {}
+    pending: dict[tuple[str, str], list[Stimulus]] = {}
+    for row in rows:
         try:
-            spec = row.spec
-            name = _digest(f"{spec.files} {spec.settings.model_dump_json(exclude_none=True)}")
-            stamp = _stamp(spec)
-            with suppress(KeyError, TypeError):
-                entry = learned.get(name) or known[name]
-                if entry["stamp"] == stamp and depths[-1] in entry["depths"]:
-                    problems = tuple(Problem(**problem) for problem in entry["facts"]["problems"])
-                    return Facts(**entry["facts"] | {"problems": problems})
-            facts = examine(spec)
+            name, stamp = _name(row.spec), _stamp(row.spec)
+        except InputError as error:
+            found[row] = Facts(problems=error.problems)
+            continue
+        if facts := _remembered(known.get(name), stamp, will_do):
+            found[row] = facts
+        else:
+            pending.setdefault((name, stamp), []).append(row)
+
+    def look(alike: list[Stimulus]) -> Facts:
+        try:
+            return examine(alike[0].spec)
         except InputError as error:
             return Facts(problems=error.problems)
-        # An error may pass with no change to the file, as when a permission is granted.
-        if not any(problem.severity == "error" for problem in facts.problems):
-            learned[name] = {"stamp": stamp, "depths": depths, "facts": asdict(facts)}
-        return facts
 
-    found = {}
     pool = ThreadPoolExecutor(min(_MAX_WORKERS, os.cpu_count() or 1))
     try:
-        for row, facts in zip(rows, pool.map(look, rows), strict=True):
-            found[row] = facts
+        for (name, stamp), facts in zip(pending, pool.map(look, pending.values()), strict=True):
+            found |= dict.fromkeys(pending[name, stamp], facts)
+            # An error may pass with no change to the file, as when a permission is granted.
+            if not any(problem.severity == "error" for problem in facts.problems):
+                known[name] = {"stamp": stamp, "depth": depth, "facts": asdict(facts)}
             if progress:
                 progress(len(found), len(rows))
     finally:
         pool.shutdown(cancel_futures=True)
-        if learned:
+        if pending:
             with suppress(InputError):  # a cache that cannot be written only costs time
-                write_atomically(path, json.dumps(known | learned))
-    return found
+                write_atomically(path, json.dumps(known))
+    return {row: found[row] for row in rows}
+
+
+def _remembered(entry: Any, stamp: str, will_do: Callable[[str], bool]) -> Facts | None:
+    with suppress(KeyError, TypeError):
+        if entry["stamp"] == stamp and will_do(entry["depth"]):
+            problems = tuple(Problem(**problem) for problem in entry["facts"]["problems"])
+            return Facts(**entry["facts"] | {"problems": problems})
+    return None
+
+
+def _name(spec: ClipSpec) -> str:
+    return _digest(f"{[*map(str, spec.files)]} {spec.settings.model_dump_json(exclude_none=True)}")
 
 
 def _read_cache(path: Path) -> dict[str, Any]:
@@ -155,11 +174,12 @@ def _read_cache(path: Path) -> dict[str, Any]:
 
 
 def _stamp(spec: ClipSpec) -> str:
-    try:
-        statuses = [file.stat() for path in spec.files for file in files_of(path)]
-    except (OSError, ValueError):
-        return ""  # the reader will say what is wrong
-    return _digest(str([(status.st_size, status.st_mtime_ns) for status in statuses]))
+    stamps = []
+    for file in (file for path in spec.files for file in files_of(path)):
+        with reading(file):
+            status = file.stat()
+        stamps.append((file.name, status.st_size, status.st_mtime_ns))
+    return _digest(str(stamps))
 
 
 def _digest(text: str) -> str:

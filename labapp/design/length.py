@@ -2,10 +2,7 @@
 
 from collections.abc import Callable
 
-from labapp.common.problems import raise_errors
 from labapp.design.experiment import Experiment
-from labapp.design.facts import is_still, probe_all
-from labapp.design.stimuli import Stimulus
 from labapp.design.trial import Item, Trial
 from labapp.design.unit import item_of
 
@@ -59,14 +56,11 @@ ESTIMATES: dict[str, Callable[[Experiment, Lengths], float]] = {
 
 
 class Timer:
-    """Times many trials of one experiment, probing each clip once."""
+    """Times many trials of one experiment, working out each combination of lengths once."""
 
-    def __init__(self, experiment: Experiment, rows: list[Stimulus] | None = None) -> None:
+    def __init__(self, experiment: Experiment) -> None:
         self._experiment = experiment
-        clips = [row for row in (experiment.stimuli if rows is None else rows) if not is_still(row)]
-        facts = probe_all(clips)
-        raise_errors(problem for found in facts.values() for problem in found.problems)
-        self._clip_s = {(r.source, r.condition, r.training): facts[r].duration_s or None for r in clips}
+        self._clip_s = experiment.clip_lengths_s
         self._known: dict[tuple[tuple[str, float | None], ...], float] = {}
 
     def seconds(self, items: tuple[Item, ...]) -> float:
@@ -90,5 +84,4 @@ def _stand_in(experiment: Experiment) -> tuple[Item, ...]:
 
 
 def trial_seconds(experiment: Experiment, trial: Trial) -> float:
-    rows = [experiment.stimulus(item) for item in trial.items or _stand_in(experiment)]
-    return Timer(experiment, rows).seconds(trial.items)
+    return Timer(experiment).seconds(trial.items)

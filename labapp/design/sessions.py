@@ -70,7 +70,34 @@ def _deal(
             for unit, home in zip(units, homes, strict=True):
                 sessions[(home + copy * count // copies) % count].append(unit)
         sessions = [members for members in sessions if members]
+        if units[0].items:
+            _relieve_crowding(sessions)
     return {number: members for number, members in enumerate(sessions, 1) if members}
+
+
+def _relieve_crowding(sessions: list[list[Unit]]) -> None:
+    """Rounding can give a source of about half the trials too much of a short session. Trade one away."""
+    counts = [Counter(unit.source for unit in members) for members in sessions]
+
+    def room(at: int, source: str) -> int:  # below 0, the source must repeat
+        return len(sessions[at]) + 1 - 2 * counts[at][source]
+
+    def move(unit: Unit, start: int, end: int) -> None:
+        sessions[start].remove(unit)
+        sessions[end].append(unit)
+        counts[start][unit.source] -= 1
+        counts[end][unit.source] += 1
+
+    for at, members in enumerate(sessions):
+        source = counts[at].most_common(1)[0][0]
+        while room(at, source) < 0:
+            other = max(range(len(sessions)), key=lambda other: room(other, source))
+            if room(other, source) < 2:
+                return  # it has too many trials in all
+            crowding = next(unit for unit in members if unit.source == source)
+            others = (unit for unit in sessions[other] if unit.source != source)
+            move(min(others, key=lambda unit: counts[at][unit.source]), other, at)
+            move(crowding, at, other)
 
 
 def _fill_round_fixed(sessions: list[list[Unit]], timed: list[tuple[Unit, float]], dice: Dice) -> None:

@@ -127,6 +127,13 @@ def test_a_run_reuses_the_checks_verdicts_until_a_file_changes(tmp_path, monkeyp
     assert [spec.files[0].name for spec in opened] == ["picture3.exr"]
 
 
+def test_a_run_is_not_warned_about_another_display(tmp_path):
+    path = make_experiment(tmp_path, rows=[{"source": "s", "condition": "c", "nits": 500}], display="sdr")
+    assert check(path).facts.popitem()[1].clipped_share == 1
+    assert "clipped" in str(check_for_run(load_experiment(path), None)[0])
+    assert not check_for_run(experiment(tmp_path, sources=1, conditions=1, pictures=False), None)
+
+
 def test_sources_a_a_a_b_give_a_plan_and_a_note(tmp_path, cli):
     make_experiment(tmp_path, rows=grid(["A"], 3) + grid(["B"], 1), pictures=False, plan={"dummies": 0})
     status, out, err = cli("plan", tmp_path, "--subject", "x")

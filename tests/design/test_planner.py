@@ -108,6 +108,14 @@ def test_sessions_share_sources_and_conditions_evenly(sources, conditions, sessi
     assert Counter(t.session for t in trials if t.role == "dummy") == {n: 3 if n > 1 else 5 for n in numbers}
 
 
+@settings(max_examples=60)
+@given(st.lists(st.integers(1, 5), min_size=2, max_size=6), st.integers(2, 6), st.integers(1, 2), SEEDS)
+def test_a_source_with_half_the_trials_repeats_in_no_session(others, sessions, repetitions, seed):
+    plan = {"sessions": sessions, "repetitions": repetitions}
+    loaded = design(rows=uneven([sum(others), *others]), plan=plan, seed=seed)
+    assert [session.source_repeats for session in summarise(loaded).sessions if session.source_repeats] == []
+
+
 @settings(max_examples=30)
 @given(st.integers(2, 9), st.integers(4, 12), st.integers(1, 3), st.integers(4, 30))
 def test_no_session_is_longer_than_asked(sources, conditions, repetitions, minutes):
