@@ -170,10 +170,7 @@ def _subjects(subjects: list[Subject]) -> Iterator[str]:
         + f", in up to {sessions} sessions each" * (sessions > 1)
         + "."
     )
-    checks = {"acuity": "visual acuity", "colour": "colour vision", "stereo": "stereo vision"}
-    done = {
-        name: sum(any(word in key and text for key, text in subject.fields.items()) for subject in subjects)
-        for word, name in checks.items()
-    }
+    checks = {"acuity": "visual acuity", "ishihara_missed": "colour vision", "stereo_arcsec": "stereo vision"}
+    done = {name: len(values(key)) for key, name in checks.items()}
     if tested := [f"{name} for {count}" for name, count in done.items() if count]:
         yield f"The record holds tests of {listed(tested)} of them."

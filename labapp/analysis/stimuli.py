@@ -6,9 +6,11 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from labapp.common.text import parse_number
+from labapp.common.text import comma_is_ambiguous, parse_number
+from labapp.design import trial
+from labapp.design.name_parts import natural_key
 
-REFERENCE = "ref"
+REFERENCE = trial.REFERENCE
 KEYS = ["source", "condition"]
 # Columns that describe a vote or a trial. All others may describe its stimulus.
 _OF_THE_VOTE = re.compile(
@@ -17,16 +19,15 @@ _OF_THE_VOTE = re.compile(
 )
 
 
-def natural_key(name: str) -> tuple[bool, list[tuple[float, str]], str]:
+def _in_order(name: str) -> tuple[object, ...]:
     """The reference first, then q2 before q10."""
-    pieces = re.findall(r"([0-9]+(?:\.[0-9]+)?)|([^0-9]+)", name.casefold())
-    return name != REFERENCE, [(float(digits or "inf"), text) for digits, text in pieces], name
+    return name != REFERENCE, natural_key(name), name
 
 
 def encode(names: Iterable[str]) -> tuple[np.ndarray, list[str]]:
     """Each name's index among the distinct names, and those in natural order."""
     codes, distinct = pd.factorize(np.asarray(names, dtype=object))
-    order = sorted(range(len(distinct)), key=lambda index: natural_key(distinct[index]))
+    order = sorted(range(len(distinct)), key=lambda index: _in_order(distinct[index]))
     return np.argsort(order).astype(int)[codes], [distinct[index] for index in order]
 
 
@@ -64,8 +65,10 @@ def describe_stimuli(votes: pd.DataFrame, known: pd.DataFrame | None, reference:
 
 
 def with_points(column: pd.Series) -> pd.Series:
-    """Numbers typed with a decimal comma get a point, as in every table that labapp writes."""
+    """Numbers typed with a decimal comma get a point, unless the commas may all mark thousands."""
     commas = [text for text in column.dropna().unique() if re.fullmatch(r"[+-]?\d+,\d+", str(text))]
+    if all(map(comma_is_ambiguous, commas)):
+        return column
     return column.replace({text: text.replace(",", ".") for text in commas})
 
 
@@ -82,6 +85,8 @@ def numeric_columns(table: pd.DataFrame, columns: Iterable[str]) -> dict[str, np
     found = {}
     for name in columns:
         cells = table[name].fillna("").astype(str)
+        if any(map(comma_is_ambiguous, cells)):
+            continue
         values = np.array([parse_number(cell) for cell in cells], float)
         filled = (cells != "") & (table["condition"] != REFERENCE)
         if len(np.unique(values[np.isfinite(values)])) > 1 and np.isfinite(values[filled]).mean() > 0.5:

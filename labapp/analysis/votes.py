@@ -1,16 +1,17 @@
 """Brings any table of votes to one shape, and names the rows that cannot be votes."""
 
+import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from labapp.analysis.stimuli import REFERENCE, describe_stimuli
+from labapp.analysis.stimuli import KEYS, REFERENCE, describe_stimuli
 from labapp.analysis.study import Options, Setup, Study, question_of
 from labapp.analysis.wording import counted, listed
 from labapp.common.problems import InputError, Problem, refusal, suggest
-from labapp.common.text import clean, parse_number
+from labapp.common.text import clean, comma_is_ambiguous, parse_number
 
 MAX_VOTES = 2_000_000
 MAX_SCORE = 1e9
@@ -31,7 +32,7 @@ _CHOICES = {
 def map_distinct(column: pd.Series, function: Callable[[str], object], dtype: type = object) -> pd.Series:
     """`function` of each cell's text, called once for each distinct value."""
     codes, values = pd.factorize(column)
-    results = np.array([*(function(_text(value)) for value in values), function("")], dtype=dtype)
+    results: np.ndarray = np.array([*(function(_text(value)) for value in values), function("")], dtype=dtype)
     return pd.Series(results[codes], column.index, dtype=dtype)
 
 
@@ -53,22 +54,37 @@ def tidy(study: Study, options: Options, notices: list[Problem]) -> Study:
     votes = given.reset_index(drop=True)
     if LINE not in votes:
         votes[LINE] = -1 - votes.index  # negative: a row of a DataFrame, not a line of a file
+    # Names are categories while they are checked, so that each check looks at each name once.
     for name in _NAMES:
-        blank = pd.Series("", votes.index, dtype=object)
-        votes[name] = map_distinct(votes[name], str) if name in votes else blank
-    role = map_distinct(votes["role"], str.casefold)
+        blank = pd.Categorical.from_codes(np.zeros(len(votes), int), [""])
+        votes[name] = _renamed(votes[name], str) if name in votes else blank
+    role = _renamed(votes["role"], str.casefold)
     unknown = ~role.isin(("", "test", "training", "dummy"))
     refuse_rows(votes, unknown, setup, "The role '{role}' is not known.", "Use test, training or dummy.")
-    votes = votes[role.isin(("", "test"))].copy()
-    votes["question"] = map_distinct(votes["question"], lambda name: name or DEFAULT_QUESTION)
+    if not (tests := role.isin(("", "test"))).all():
+        votes = votes[tests].copy()
+    votes["question"] = _renamed(votes["question"], lambda name: name or DEFAULT_QUESTION)
     for side in ("source_a", "source_b"):
-        votes[side] = votes[side].mask(is_pair(votes) & (votes[side].to_numpy() == ""), votes["source"])
+        if (implied := is_pair(votes) & (votes[side] == "")).any():
+            votes[side] = np.where(implied, votes["source"], votes[side])
     _require_names(votes, setup)
     _name_reference(votes, options)
     _read_answers(votes, setup)
     _check_ranges(votes, setup, options, notices)
     _warn_of_near_twins(votes, setup, notices)
-    return Study(votes, replace(setup, stimuli=describe_stimuli(votes, setup.stimuli, options.reference)))
+    votes = votes.astype(dict.fromkeys(_NAMES, object))
+    stimuli = describe_stimuli(votes, setup.stimuli, options.reference)
+    for name, cells in stimuli.drop(columns=KEYS).items():
+        if unclear := next(filter(comma_is_ambiguous, cells), None):
+            cause = f"The column '{name}' is not used as numbers: the comma in {unclear} may mark thousands."
+            notices.append(Problem("", cause, "Write a decimal point, or no mark.", "warning"))
+    return Study(votes, replace(setup, stimuli=stimuli))
+
+
+def _renamed(column: pd.Series, function: Callable[[str], str]) -> pd.Series:
+    codes, values = pd.factorize(column)
+    merged, names = pd.factorize(np.array([function(_text(value)) for value in [*values, ""]], object))
+    return pd.Series(pd.Categorical.from_codes(merged[codes], names), column.index)
 
 
 def is_pair(votes: pd.DataFrame) -> pd.Series:
@@ -104,7 +120,7 @@ def _require_columns(votes: pd.DataFrame, setup: Setup) -> None:
 
 
 def _require_names(votes: pd.DataFrame, setup: Setup) -> None:
-    blank = {name: pd.Series(votes[name].to_numpy() == "", votes.index) for name in _NAMES}
+    blank = {name: votes[name] == "" for name in _NAMES}
     refuse_rows(votes, blank["subject"], setup, "The subject is blank.", "Fill it in.")
     one_sided = blank["condition_a"] != blank["condition_b"]
     refuse_rows(votes, one_sided, setup, "The pair names only one condition.", "Fill in the other.")
@@ -124,7 +140,7 @@ def _name_reference(votes: pd.DataFrame, options: Options) -> None:
         raise refusal("reference", cause, suggest(options.reference, known), "reference")
     aliases = {name for name in known if name.casefold() in (REFERENCE, "reference")} | {options.reference}
     for column in CONDITIONS:
-        votes[column] = map_distinct(votes[column], lambda name: REFERENCE if name in aliases else name)
+        votes[column] = _renamed(votes[column], lambda name: REFERENCE if name in aliases else name)
 
 
 def _read_answers(votes: pd.DataFrame, setup: Setup) -> None:
@@ -140,16 +156,19 @@ def _read_answers(votes: pd.DataFrame, setup: Setup) -> None:
         "The score '{score}' of subject {subject} is not a number, or is absurdly large.",
         "Correct it, or leave the cell blank for a missing vote.",
     )
+    votes["score"] = score
+    if not is_pair(votes).any():
+        return
     choice = map_distinct(votes["choice"], lambda text: _CHOICES.get(text.casefold(), "?"))
     bad = is_pair(votes) & (choice == "?")
     refuse_rows(votes, bad, setup, "The choice '{choice}' is not known.", "Use a, b or tie.")
     graded = is_pair(votes) & score.notna() & (choice.to_numpy() == "")
     choice[graded] = np.array(["a", "tie", "b"], object)[np.sign(score[graded]).astype(int) + 1]
-    votes["score"], votes["choice"] = score, choice.where(choice != "?", votes["choice"])
+    votes["choice"] = choice.where(choice != "?", votes["choice"].astype(object))
 
 
 def _check_ranges(votes: pd.DataFrame, setup: Setup, options: Options, notices: list[Problem]) -> None:
-    for name, own in votes[votes["score"].notna()].groupby("question", sort=False):
+    for name, own in votes[votes["score"].notna()].groupby("question", sort=False, observed=True):
         question, score = question_of(name, setup, options), own["score"]
         if question.low is not None and question.high is not None:
             # A graded pair's sign tells the side, so a scale of magnitudes reaches as far below 0.
@@ -172,7 +191,8 @@ def _warn_of_near_twins(votes: pd.DataFrame, setup: Setup, notices: list[Problem
     for noun, columns in (("subject", ["subject"]), ("source", ["source"]), ("condition", CONDITIONS)):
         spellings: dict[str, set[str]] = {}
         for name in {name for column in columns for name in votes[column].unique()}:
-            spellings.setdefault(name.casefold(), set()).add(name)
+            folded = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;")
+            spellings.setdefault(" ".join(folded.split()), set()).add(name)
         if twins := sorted(sorted(names) for names in spellings.values() if len(names) > 1):
-            cause = f"The {noun}s {listed(twins[0])} differ only in letter case, and were kept apart."
+            cause = f"The {noun}s {listed(twins[0])} are spelt almost alike, but were kept apart."
             notices.append(Problem(setup.origin, cause, "Spell them alike if they are one.", "warning"))

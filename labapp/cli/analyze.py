@@ -2,10 +2,12 @@ from typing import Annotated, Any, cast
 
 import typer
 
+from labapp.analysis.bulk import rare_collections
 from labapp.cli import _analysis as flags
 from labapp.cli._common import progress_bar
 
 
+@rare_collections()
 def command(
     source: flags.InputArg,
     output: flags.Output,

@@ -209,6 +209,18 @@ def test_a_far_score_on_an_unstated_scale_is_pointed_out():
     assert warned(analyse(from_matrix(matrix)), "row 14: The score 44")
 
 
+def test_a_rate_whose_comma_may_mark_thousands_is_not_plotted_as_a_fraction():
+    result = analyse(from_matrix([[2], [4]]).assign(rate=["800", "1,500"], bpp=["0,5", "1,250"]))
+    assert {"by-bpp"} == {plot.name for plot in result.plots if plot.name.startswith("by-")}
+    assert list(result.scores["rate"]) == ["800", "1,500"] and warned(result, "may mark thousands")
+
+
+@pytest.mark.parametrize("twin", ["Q1", "q1.", "ｑ１"])
+def test_names_spelt_almost_alike_stay_apart_with_a_warning(twin):
+    result = analyse(from_matrix([[2, 3], [4, 5]], ["q1", twin]))
+    assert len(result.scores) == 2 and warned(result, "spelt almost alike")
+
+
 def test_training_dummies_and_missed_votes_are_left_out():
     votes = table(
         "subject,source,condition,score,role\np,a,x,1,dummy\np,a,x,1,training\np,a,x,4,test\nq,a,x,,test"

@@ -95,7 +95,7 @@ def scale_jointly(studies: list[Study], options: Options | None = None, question
         raise refusal("", cause, "Add pairs of rated stimuli that are close in quality.")
     reach = ndtri(0.975) * error
     counts = {
-        "ratings": sum(own.count for own in ratings),
+        "ratings": np.sum([own.count for own in ratings], 0),
         "pairs": np.bincount(np.append(a, b), minlength=size),
     }
     part = Part("joint", "", "Ratings and pairs on one scale", warnings=notices)

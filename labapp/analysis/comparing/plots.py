@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -62,7 +62,12 @@ def _paint(shown: list[Panel], figure: "Figure", theme: Theme) -> None:
             if few:
                 bars = points.y_ci95, points.x_ci95
                 axes.errorbar(points.x, points.y, *bars, fmt="none", ecolor=colour, lw=0.6, alpha=0.35)
-            style = {"color": colour, "markersize": 3.6 if few else 2, "markeredgewidth": 0, "alpha": 0.85}
+            style: dict[str, Any] = {
+                "color": colour,
+                "markersize": 3.6 if few else 2,
+                "markeredgewidth": 0,
+                "alpha": 0.85,
+            }
             (handles[points.name],) = axes.plot(points.x, points.y, "osD^vPX*"[index % 8], **style)
             if points.curve:
                 x = (np.geomspace if panel.log_x else np.linspace)(points.x.min(), points.x.max(), 120)

@@ -95,7 +95,7 @@ def scenic(anchor: Ladder, test: Ladder, scale: tuple[float, float]) -> dict[str
         return Logistic.fit(ladder.r, ladder.quality + side * ladder.ci95, scale)
 
     gaps = np.array([_gaps(fitted(anchor, -side), fitted(test, side)) for side in (0, -1, 1)])
-    found = {}
+    found: dict[str, float] = {}
     for name, (estimate, worse, better), sign in (
         ("quality", gaps[:, 0], 1),
         ("rate_percent", gaps[:, 1], -1),

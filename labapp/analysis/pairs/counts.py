@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+import scipy  # its sparse part is loaded on first use, and so not for ratings
 
 from labapp.analysis.pairs.objective import Edges
 from labapp.analysis.stimuli import REFERENCE, encode, encode_stimuli
@@ -38,8 +37,8 @@ class Pairs:
     def groups(self) -> list["Pairs"]:
         """The connected parts of the comparison graph. Their stimuli keep the whole table's index."""
         size = len(self.stimuli)
-        graph = coo_array((np.ones(len(self.a)), (self.a, self.b)), shape=(size, size))
-        count, label = connected_components(graph, directed=False)
+        graph = scipy.sparse.coo_array((np.ones(len(self.a)), (self.a, self.b)), shape=(size, size))
+        count, label = scipy.sparse.csgraph.connected_components(graph, directed=False)
         if (largest := np.bincount(label).max()) > MAX_GROUP_SIZE:
             cause = f"The pairs join {largest:,} stimuli on one scale; the limit is {MAX_GROUP_SIZE:,}."
             raise refusal("", cause, "Analyse fewer sources at a time.")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+import scipy  # its sparse part is loaded on first use, and so not for ratings
 
 from labapp.analysis.pairs.objective import JOD_SD, Edges, Model, Objective, log_probability
 
@@ -70,7 +70,7 @@ def _tie_down(edges: Edges, wins: np.ndarray, scores: np.ndarray, clusters: np.n
     firm = (wins > 0) & ~slack
     graph = np.zeros((edges.size, edges.size))
     graph[edges.first[firm], edges.second[firm]] = 1
-    count, cluster = connected_components(graph, directed=False)
+    count, cluster = scipy.sparse.csgraph.connected_components(graph, directed=False)
     loose = np.flatnonzero(slack & (cluster[edges.first] != cluster[edges.second]))
     if not len(loose):
         return False
@@ -78,7 +78,7 @@ def _tie_down(edges: Edges, wins: np.ndarray, scores: np.ndarray, clusters: np.n
     nearest, gaps = np.zeros((count, count), int), np.zeros((count, count))
     ends = cluster[edges.first[loose]], cluster[edges.second[loose]]
     nearest[ends], gaps[ends] = loose, distance[loose]
-    chosen = nearest[minimum_spanning_tree(gaps).nonzero()]
+    chosen = nearest[scipy.sparse.csgraph.minimum_spanning_tree(gaps).nonzero()]
     wins[chosen] -= 0.5
     wins[edges.reverse[chosen]] += 0.5
     clusters[:] = np.unique(clusters * count + cluster, return_inverse=True)[1]

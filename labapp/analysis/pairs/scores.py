@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import connected_components
+import scipy  # its sparse part is loaded on first use, and so not for ratings
 from scipy.special import ndtr, ndtri, stdtrit
 
 from labapp.analysis.pairs.counts import Pairs
@@ -56,7 +56,7 @@ def scale_group(group: Pairs, options: Options) -> Scaled:
         others = fit_samples(edges, by_subject.sum(0) - by_subject, fit.scores, options.prior)
         log_p = log_probability(edges.distances(others))[0]
         log_likelihood[voters] = (by_subject * log_p).sum(1)
-    finite = connected_components(wins, connection="strong")[0] == 1
+    finite = scipy.sparse.csgraph.connected_components(wins, connection="strong")[0] == 1
     return Scaled(pd.DataFrame(columns, group.stimuli.index), log_likelihood, resampled, finite)
 
 
@@ -70,7 +70,7 @@ def anchored(fit: Fit, anchor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def screened_scores(group: Pairs, kept: np.ndarray, prior: bool) -> np.ndarray:
     """JOD from the kept subjects alone; NaN if their pairs do not join the group."""
     wins = group.wins(kept[group.subject].astype(float))
-    if not wins.any() or connected_components(wins, directed=False)[0] > 1:
+    if not wins.any() or scipy.sparse.csgraph.connected_components(wins, directed=False)[0] > 1:
         return np.full(len(wins), np.nan)
     return anchored(fit_scale(wins, prior), group.anchor())[0]
 

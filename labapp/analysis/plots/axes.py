@@ -8,7 +8,6 @@ from labapp.analysis.plots.theme import literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 WIDTH_INCHES = 7.2  # two columns of a journal
@@ -25,8 +24,31 @@ def panels(figure: "Figure", count: int, most_columns: int = 4) -> list["Axes"]:
     return [figure.add_subplot(grid[divmod(index, columns)]) for index in range(count)]
 
 
-def name_ticks(axis: "Axis", names: Sequence[str], most: int, **style: Any) -> None:
-    """Label evenly spaced positions, no more than can be read."""
+def label_rows(axes: "Axes", names: Sequence[str], most: int) -> None:
+    axes.set_yticks([])
+    _label(axes, names, most, upright=False)
+
+
+def label_columns(axes: "Axes", names: Sequence[str], most: int) -> None:
+    axes.set_xticks([])
+    _label(axes, names, most, upright=True)
+
+
+def _label(axes: "Axes", names: Sequence[str], most: int, upright: bool) -> None:
+    """Evenly spaced names, no more than can be read. They are plain texts, since ticks are slow to make."""
+    from matplotlib.transforms import ScaledTranslation
+
     step = math.ceil(len(names) / most)
-    axis.set_ticks(range(0, len(names), step), [literal(name) for name in names[::step]])
-    axis.set_tick_params(length=0, **{"labelsize": 7 if len(names) / step <= 40 else 5} | style)
+    edge = axes.get_xaxis_transform() if upright else axes.get_yaxis_transform()
+    style: dict[str, Any] = {
+        "transform": edge
+        + ScaledTranslation(-0.04 * (not upright), -0.04 * upright, axes.figure.dpi_scale_trans),
+        "size": 7 if len(names) / step <= 40 else 5,
+        **(
+            {"rotation": 90, "ha": "center", "va": "top"}
+            if upright
+            else {"ha": "right", "va": "center_baseline"}
+        ),
+    }
+    for at in range(0, len(names), step):
+        axes.text(at * upright, at * (not upright), literal(names[at]), **style)

@@ -35,6 +35,10 @@ def render(plot: Plot, file_format: str, theme: Theme = LIGHT, dpi: int = 200) -
     figure, content = Figure(plot.size_inches), io.BytesIO()
     with _styled(theme):
         draw(plot, figure, theme)
+        # Laid out once here, since savefig would first draw everything only to do so.
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
         figure.savefig(content, format=file_format, dpi=dpi, metadata=_METADATA[file_format])
     return content.getvalue()
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from labapp.analysis.plots.axes import WIDTH_INCHES, name_ticks
+from labapp.analysis.plots.axes import WIDTH_INCHES, label_columns, label_rows
 from labapp.analysis.plots.theme import Theme
 from labapp.analysis.results import Plot
 
@@ -47,8 +47,8 @@ def draw_square(
         lines, ends = np.arange(len(order) + 1) - 0.5, (-0.5, len(order) - 0.5)
         axes.hlines(lines, *ends, color=theme.paper, linewidth=1)
         axes.vlines(lines, *ends, color=theme.paper, linewidth=1)
-    name_ticks(axes.yaxis, order, _MOST_LABELS)
-    name_ticks(axes.xaxis, order, _MOST_LABELS, labelrotation=90)
+    label_rows(axes, order, _MOST_LABELS)
+    label_columns(axes, order, _MOST_LABELS)
     axes.spines[:].set_visible(False)
     bar = figure.colorbar(image, ax=axes, shrink=0.6, aspect=12)
     bar.set_ticks(list(ticks), labels=list(ticks.values()))

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from labapp.analysis.plots.axes import WIDTH_INCHES, grid_shape, name_ticks, panels
+from labapp.analysis.plots.axes import WIDTH_INCHES, grid_shape, label_rows, panels
 from labapp.analysis.plots.theme import Theme, literal
 from labapp.analysis.results import Plot
 from labapp.analysis.stimuli import REFERENCE, encode, numeric_columns
@@ -56,7 +56,7 @@ def score_plots(table: pd.DataFrame, columns: list[str], measure: str, question:
     plots = [Plot("scores", "Scores", caption, paint, size)]
     if sources > 1 and len(table) >= 2 * table["condition"].nunique():
         caption = "Each condition's mean over the sources (large dots), and each source (small dots)."
-        size = (WIDTH_INCHES, 0.9 + 0.16 * np.clip(table["condition"].nunique(), 4, 40))
+        size = (WIDTH_INCHES, 0.9 + 0.16 * np.clip(table["condition"].nunique(), 4, 32))
         plots.append(Plot("conditions", "Conditions", caption, partial(_by_condition, scores), size))
     numeric = numeric_columns(table, columns)
     rated = table[table["condition"] != REFERENCE]
@@ -97,7 +97,7 @@ def _by_source(scores: Scores, shared: bool, figure: "Figure", theme: Theme) -> 
         if shared and index % columns:
             axes.set_yticks([])
         else:
-            name_ticks(axes.yaxis, names, MOST_ROWS)
+            label_rows(axes, names, MOST_ROWS)
         axes.set(xlim=limits, ylim=(len(names) - 0.4, -0.6))
         axes.set_title(literal(source, 60 // columns))
         axes.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
@@ -126,10 +126,16 @@ def _by_condition(scores: Scores, figure: "Figure", theme: Theme) -> None:
     means = table.groupby("condition")["_value"].mean().sort_values(ascending=False)
     y = table["condition"].map({name: at for at, name in enumerate(means.index)})
     crowded = len(means) > 40
-    dots = {"color": theme.muted, "markeredgewidth": 0, "alpha": 0.45, "rasterized": len(table) > 1000}
+    dots: dict[str, Any] = {
+        "color": theme.muted,
+        "markeredgewidth": 0,
+        "alpha": 0.45,
+        "rasterized": len(table) > 5000,
+    }
     axes.plot(table["_value"], y, "o", markersize=2 if crowded else 3.2, **dots)
     axes.plot(means, range(len(means)), "o", color=theme.accent, markersize=3.5 if crowded else 6)
-    name_ticks(axes.yaxis, list(means.index), 40)
+    axes.hlines(range(len(means)), *scores.limits(), color=theme.grid, linewidth=0.6, zorder=0)
+    label_rows(axes, list(means.index), 64)
     axes.set(xlabel=scores.measure, xlim=scores.limits(), ylim=(len(means) - 0.3, -0.7))
     axes.spines["left"].set_visible(False)
     axes.grid()
@@ -147,7 +153,11 @@ def _against(
             colour, marker = theme.colour(kinds.index(kind)), "osD^vPX*"[kinds.index(kind) % 8]
             few = len(own) <= 200
             joined = own["source"].nunique() == 1 and own["_x"].is_unique
-            style = {"color": colour, "markersize": 3.5 if few else 2, "alpha": 1 if few else 0.5}
+            style: dict[str, Any] = {
+                "color": colour,
+                "markersize": 3.5 if few else 2,
+                "alpha": 1 if few else 0.5,
+            }
             line = "-" if joined else "none"
             (handles[kind],) = axes.plot(own["_x"], own["_value"], marker=marker, linestyle=line, **style)
             if few:

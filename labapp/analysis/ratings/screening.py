@@ -21,10 +21,8 @@ def screen(ratings: Ratings, method: Screening, correlation_limit: float = 0.7) 
 
 
 def by_bt500(ratings: Ratings) -> dict[int, str]:
-    """BT.500, Annex 1. Each repetition is a presentation of its own, and unanimous ones are skipped."""
-    cell = pd.Series(ratings.stimulus * len(ratings.subjects) + ratings.subject)
-    repetition = cell.groupby(cell).cumcount().to_numpy()
-    shown, distinct = pd.factorize(repetition * len(ratings.stimuli) + ratings.stimulus)
+    """BT.500, Annex 1. Unanimous stimuli are skipped: to the letter, they make every vote an outlier."""
+    shown, distinct = pd.factorize(ratings.stimulus)
     count = np.bincount(shown)
     deviation = ratings.score - group_mean(shown, ratings.score, len(distinct))[shown]
     squares = deviation**2

@@ -36,7 +36,8 @@ def read_vote_file(path: Path, reading: Reading) -> Study:
     if reading.sheet or own:
         grid = choose_sheet(sheets, reading.sheet or "votes", path)
         candidates = {name: grid for name in sheets if sheets[name] is grid}
-    found, faults = {}, []
+    found = {}
+    faults: list[Problem] = []
     for name, grid in candidates.items():
         where = f"{path}, sheet '{name}'" if len(sheets) > 1 else str(path)
         notes: list[str] = []

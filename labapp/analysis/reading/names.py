@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from labapp.analysis.stimuli import REFERENCE
+from labapp.design.name_parts import joined, split_words
 
 MEDIA_SUFFIX = re.compile(
     r"\.(avi|mp4|mkv|mov|webm|yuv|y4m|hevc|26[456]|ts|png|jpe?g|jxl|bmp|tiff?|exr|hdr|pfm)$", re.I
@@ -35,28 +36,13 @@ def split_names(names: Iterable[str]) -> dict[str, tuple[str, str]]:
 
 
 def _by_words(stems: dict[str, str]) -> dict[str, tuple[str, str]]:
-    """The source is as many leading words as all files with the same first word share."""
-    mark = next(
-        (sign for sign in "_- ." if 2 * sum(sign in text for text in stems.values()) >= len(stems)), None
-    )
-    if mark is None:
+    """As a new experiment's files are split. Names that show no pattern are conditions of one source."""
+    from labapp.design import name_split  # it brings the experiment's models, which take time to load
+
+    splits = name_split.split_names([split_words([text]) for text in stems.values()])
+    if not any(condition for _, condition in splits):
         return {name: ("all", text) for name, text in stems.items()}
-    words = {name: text.split(mark) for name, text in stems.items()}
-    rows = list(words.values())
-    # Words that every file starts with name the test, where enough words follow them to name the rest.
-    skip = _shared(rows)
-    skip = skip if all(len(row) >= skip + 2 for row in rows) else 0
-    families: dict[str, list[list[str]]] = {}
-    for row in rows:
-        families.setdefault(row[skip], []).append(row)
-    lengths = {first: max(_shared(own) if len(own) > 1 else 0, skip + 1) for first, own in families.items()}
-    split = {}
-    for name, row in words.items():
-        length = lengths[row[skip]]
-        split[name] = mark.join(row[:length]), mark.join(row[length:]) or REFERENCE
-    return split
-
-
-def _shared(rows: list[list[str]]) -> int:
-    columns = list(zip(*rows, strict=False))
-    return next((at for at, column in enumerate(columns) if len(set(column)) > 1), len(columns))
+    return {
+        name: (joined(source) or "all", joined(condition) or REFERENCE)
+        for name, (source, condition) in zip(stems, splits, strict=True)
+    }

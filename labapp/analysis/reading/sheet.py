@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -34,7 +35,8 @@ class Sheet:
         body = [row for row in grid[at + 1 :] if row[1] != header]
         if not body:
             raise refusal(where, "The table has a header but no votes.", "Check that it is the right file.")
-        cells = np.array([row + [""] * (width - len(row)) for _, row in body], object)
+        rows = (row if len(row) == width else row + [""] * (width - len(row)) for _, row in body)
+        cells = np.fromiter(chain.from_iterable(rows), object, len(body) * width).reshape(-1, width)
         padded = header + [""] * (width - len(header))
         roles = find_roles(padded, reading)
         for role in reading.columns.keys() - roles.keys():

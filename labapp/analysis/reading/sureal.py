@@ -60,7 +60,7 @@ def _votes(data: dict[str, Any], where: str) -> Iterator[tuple[str, str, str, fl
     seen: dict[tuple[str, str], str] = {}
     for index, entry in enumerate(data["dis_videos"]):
         reference, path = references[entry["content_id"]], clean(entry["path"])
-        source = clean(str(reference.get("content_name", entry["content_id"])))
+        source = clean(str(reference.get("content_name") or entry["content_id"]))
         if path == clean(reference["path"]):
             condition = REFERENCE
         elif path.startswith(f"{source}/"):
