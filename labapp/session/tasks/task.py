@@ -77,7 +77,7 @@ class Task(ABC):
         """Go on after a pause, on a new screen."""
 
     def upcoming(self) -> list[Scene]:
-        """Scenes with pictures that may come next, soonest first, for the stage to prepare."""
+        """Scenes that may come next, soonest first, for the stage to prepare."""
         return []
 
     @cached_property

@@ -59,13 +59,15 @@ class TimelineTask(Task):
         )
 
     def upcoming(self) -> list[Scene]:
-        ahead = copy(self)
-        ahead._index += 1
-        return [ahead.scene(0)] if not self.phase.show and not self._waiting and ahead._is_stimulus else []
-
-    @property
-    def _is_stimulus(self) -> bool:
-        return self._index < len(self.phases) and bool(self.phase.show)
+        scenes = []
+        # Not while a clip plays: the grey before it has looked two screens ahead.
+        for index in (
+            () if self._moving else range(self._index + 1, len(self.phases))[: 1 if self.phase.show else 2]
+        ):
+            ahead = copy(self)
+            ahead._index = index
+            scenes.append(ahead.scene(0))
+        return scenes
 
     def _label(self, item: Item) -> str:
         protocol, say = self.experiment.protocol, self.say
