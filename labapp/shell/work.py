@@ -1,16 +1,47 @@
 """Slow work off the GUI thread."""
 
+import atexit
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
+from shiboken6 import isValid
 
 from labapp.common.problems import InputError
 from labapp.shell.helper import Progress, as_input_error
 
 T = TypeVar("T")
+
+
+class _Mailbox(QObject):
+    """Threads signal through this one lasting object. To emit from one that is being deleted would crash."""
+
+    _posted = Signal(object, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lock, self._open = threading.Lock(), True
+        self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        atexit.register(self._shut)
+
+    def post(self, owner: QObject, call: Callable[[], object]) -> None:
+        """From any thread: have `call` made on the GUI thread, if `owner` is still there by then."""
+        with self._lock:
+            if self._open:
+                self._posted.emit([owner], call)  # in a list, so that Qt does not look inside it
+
+    def _deliver(self, owners: list[QObject], call: Callable[[], object]) -> None:
+        if isValid(owners[0]):
+            call()
+
+    def _shut(self) -> None:
+        with self._lock:
+            self._open = False
+
+
+post = _Mailbox().post
 
 
 class _Superseded(Exception):
@@ -27,7 +58,6 @@ class Worker(QObject):
     progressed = Signal(int, int)
     busy_changed = Signal(bool)
     failed = Signal(object)  # an InputError, from a job with no `failed` of its own
-    _ended = Signal(object, object)
 
     def __init__(self, parent: QObject, queue: bool = False) -> None:
         super().__init__(parent)
@@ -35,7 +65,6 @@ class Worker(QObject):
         self._waiting: list[tuple[Any, ...]] = []
         self._thread: threading.Thread | None = None
         self._stop = threading.Event()
-        self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
 
     @property
     def busy(self) -> bool:
@@ -79,14 +108,11 @@ class Worker(QObject):
 
         def progress(count: int, total: int) -> None:
             nonlocal reported
-            if stop.is_set():
+            if stop.is_set() or not isValid(self):
                 raise _Superseded
             if (percent := 100 * count // max(total, 1)) != reported:
                 reported = percent
-                try:
-                    self.progressed.emit(count, total)
-                except RuntimeError:  # the parent has gone
-                    raise _Superseded from None
+                post(self, lambda: self.progressed.emit(count, total))
 
         try:
             ending = done, job(progress)
@@ -94,8 +120,7 @@ class Worker(QObject):
             ending = None, None
         except Exception as error:
             ending = failed, as_input_error(error)
-        with suppress(RuntimeError):
-            self._ended.emit(*ending)
+        post(self, lambda: self._finish(*ending))
 
     def _finish(self, callback: Any, value: Any) -> None:
         wanted = not self._stop.is_set()

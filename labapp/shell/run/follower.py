@@ -7,6 +7,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from labapp.session.link import LinkClient, private_dir
 from labapp.shell.commands import labapp_command
 from labapp.shell.document.document import Document
 from labapp.shell.helper import as_input_error
+from labapp.shell.work import post
 
 Json = dict[str, Any]
 _LOOK_EVERY_S = 0.2
@@ -34,7 +36,6 @@ class Follower(QObject):
     changed = Signal()
     joined = Signal()
     ended = Signal()
-    _heard = Signal(object)  # an event, or None once the session has gone
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -48,7 +49,6 @@ class Follower(QObject):
         self._process: subprocess.Popen[bytes] | None = None
         self._errors = Path()
         self._closed = threading.Event()
-        self._heard.connect(self._take)
         self._watch = QTimer(self, interval=100)
         self._watch.timeout.connect(self._finish)
         threading.Thread(target=self._listen, args=(document.folder,), daemon=True).start()
@@ -97,18 +97,18 @@ class Follower(QObject):
             client.close()
 
     def _listen(self, folder: Path) -> None:
-        with suppress(RuntimeError):  # the document has gone
-            while not self._closed.is_set():
-                if client := LinkClient.connect(folder):
-                    self._client = client
-                    with client:
-                        while not self._closed.is_set() and (event := client.receive()) is not None:
-                            self._heard.emit(event)
-                    self._client = None
-                    self._heard.emit(None)
-                self._closed.wait(_LOOK_EVERY_S)
+        while not self._closed.is_set():
+            if client := LinkClient.connect(folder):
+                self._client = client
+                with client:
+                    while not self._closed.is_set() and (event := client.receive()) is not None:
+                        post(self, partial(self._take, event))
+                self._client = None
+                post(self, partial(self._take, None))
+            self._closed.wait(_LOOK_EVERY_S)
 
     def _take(self, event: Json | None) -> None:
+        """None once the session has gone."""
         if self._closed.is_set():
             return
         if event is None:
