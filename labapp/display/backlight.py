@@ -75,19 +75,20 @@ class LightField:
         # An LED between nodes is shared among the four around it.
         node, rest = np.divmod(led_pixels(panel), step_px)
         corners = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])[:, None]
-        self._rows, self._columns = np.moveaxis(node + corners, -1, 0)
+        self._places = (node + corners) @ (self._padded[1], 1)
         self._shares = np.prod(np.where(corners, rest / step_px, 1 - rest / step_px), -1).astype(np.float32)
         self.nearest = tuple((node + (2 * rest >= step_px)).T)
 
     def shine(self, codes: NDArray[np.generic]) -> Floats:
         """cd/m² at each node, from LED codes, which need not be whole."""
         sources = np.zeros(self._padded, np.float32)
-        flat = (self._rows * self._padded[1] + self._columns).ravel()
-        np.add.at(sources.reshape(-1), flat, (self._shares * np.asarray(codes, np.float32)).ravel())
+        np.add.at(
+            sources.reshape(-1), self._places.ravel(), (self._shares * np.asarray(codes, np.float32)).ravel()
+        )
         light = fft.irfft2(fft.rfft2(sources) * self._spectrum, self._padded)
         return np.maximum(light[: self.shape[0], : self.shape[1]], 0)
 
     def gather(self, weights: Floats) -> Floats:
-        """The transpose of `shine`, on the last two axes: what a code of each LED adds to a weighted sum."""
+        """The transpose of `shine`: what a code of each LED adds to a weighted sum."""
         spread = fft.irfft2(fft.rfft2(weights, self._padded) * self._spectrum.conj(), self._padded)
-        return (spread[..., self._rows, self._columns] * self._shares).sum(axis=-2)
+        return (spread.take(self._places) * self._shares).sum(axis=0)

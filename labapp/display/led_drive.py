@@ -10,9 +10,9 @@ from labapp.display.sections import DualModulation
 PEAK_CELL_PX = 8
 
 # Tuned by benchmarks/dvi_plus.py. Spare backlight is not free: it leaks, and it coarsens the LCD's steps.
-_ROUNDS, _STEP, _MOMENTUM = 26, 0.08, 0.9
+_ROUNDS, _STEP, _MOMENTUM = 42, 0.08, 0.9
 _STEEPNESS = 16  # how sharply a place calls for light as the backlight falls towards what it needs
-_LOUDEST_CALL = 100
+_LOUDEST_CALL = 40
 _SPILL_COST = 0.08  # of light that is not needed, against light that is lacking
 _DIM_NITS = 1.0  # below this, the eye's steps stop shrinking with luminance
 _GLINT_SHARE = 0.8  # of its light, that even the smallest highlight is topped up to
@@ -54,7 +54,7 @@ class LedDriver:
         self._coarse_total = np.maximum(self._coarse.gather(np.ones_like(self._coarse_full)), 1e-9)
         # One code on every LED is already bright, so dim scenes light only some, evenly scattered.
         # The pattern (the R2 sequence) is fixed, so that it cannot shimmer.
-        rows, columns = self._fine.nearest
+        rows = self._fine.nearest[0]
         in_row = np.arange(self._count) - np.searchsorted(rows, rows)
         self._dither = (np.unique(rows, return_inverse=True)[1] * 0.7548777 + in_row * 0.5698403) % 1
         spacing = panel.led_spacing_mm / panel.pixel_pitch_mm / PEAK_CELL_PX
@@ -107,14 +107,15 @@ class LedDriver:
         alone = 255 * need / self._coarse_full
         drives = np.maximum(1.3 * alone[field.nearest], 0.3 * field.gather(alone) / self._coarse_total)
         last = drives = np.clip(drives, 1e-4, 255)
-        price, calls = 0.0, np.empty((2, *need.shape), np.float32)
-        for _ in range(_ROUNDS):
+        price = 0.0
+        for turn in range(_ROUNDS):
             drives, last = np.minimum(drives * (drives / last) ** _MOMENTUM, 255), drives
             light = field.shine(drives) + 1e-4
             lack = np.clip(need / light, 0.1, 4) ** _STEEPNESS
-            calls[0] = lack / ((1 + lack / _LOUDEST_CALL) * (light + _DIM_NITS))
-            calls[1] = _SPILL_COST / np.sqrt((light + _DIM_NITS) * (darkest + _DIM_NITS))
-            more, less = np.maximum(field.gather(calls), 1e-10)
+            more = np.maximum(field.gather(lack / ((1 + lack / _LOUDEST_CALL) * (light + _DIM_NITS))), 0)
+            if turn % 6 == 0:  # it changes slowly
+                spill = _SPILL_COST / np.sqrt((light + _DIM_NITS) * (darkest + _DIM_NITS))
+                less = np.maximum(field.gather(spill), 1e-10)
             # The share of `less` bounds how fast a drive can fall, so that the momentum cannot run away.
             drives, price = self._priced(drives * (more + 0.03 * less) ** _STEP, less, price)
         return drives

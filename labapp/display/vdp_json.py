@@ -53,13 +53,16 @@ class _Display(Settings):
     pixels_per_degree: Positive | None = None
 
 
-def read_vdp_display(
-    path: Path, key: str | None = None, notices: list[Problem] | None = None
-) -> DisplayProfile:
+def read_vdp_display(path: Path, key: str | None, notices: list[Problem]) -> DisplayProfile:
     """`key` names the display, and may be left out if the file has only one."""
     key, entry = _entry(path, key, notices)
     where = f"{path}, display '{key}'"
-    display = validate(_Display, entry, where)
+    known = {name: value for name, value in entry.items() if name.casefold() in _Display.model_fields}
+    for name in sorted(entry.keys() - known.keys()):
+        notices.append(
+            Problem(where, f"'{name}' is not used.", suggest(name, _Display.model_fields), "warning")
+        )
+    display = validate(_Display, {name: value for name, value in known.items() if value is not None}, where)
     space = clean(display.colorspace or _OLDER_CURVES.get(display.eotf.casefold(), display.eotf)).casefold()
     if space not in _SPACES:
         raise refusal(where, f"The colour space '{space}' cannot be imported.", suggest(space, _SPACES))
@@ -93,7 +96,7 @@ def read_vdp_display(
     return validate(DisplayProfile, data, where)
 
 
-def _entry(path: Path, key: str | None, notices: list[Problem] | None) -> tuple[str, dict[str, Any]]:
+def _entry(path: Path, key: str | None, notices: list[Problem]) -> tuple[str, dict[str, Any]]:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(table := {clean(name): value for name, value in pairs}) < len(pairs):
             raise refusal(path, "A name is given twice in one { } block.", "Keep one.")

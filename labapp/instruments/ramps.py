@@ -58,7 +58,7 @@ def calibration_plan(profile: DisplayProfile, steps: int, top_nits: float | None
     def patch(name: str, codes: ArrayLike) -> Patch:
         signal = np.broadcast_to(codes, 3) / span
         light = apply(pipeline(profile).to_signal, to_nits(signal, profile))
-        return Patch(f"{name} at {100 * signal.max():.2f}%", triple(light), triple(signal))
+        return Patch(f"{name} at {100 * signal.max():.2f}%", triple(light), triple(signal.round(7)))
 
     def plan(readings: Mapping[str, Reading]) -> list[Patch]:
         greys = {
@@ -101,7 +101,7 @@ def _lcd_patches() -> list[Patch]:
     patches = [Patch("LCD white", None, (1, 1, 1))]
     for c, name in enumerate(CHANNELS):
         for code in range(255, 0, -LCD_CODE_STEP):
-            patches.append(Patch(f"LCD {name} {code}", None, triple(np.eye(3)[c] * code / 255)))
+            patches.append(Patch(f"LCD {name} {code}", None, triple(np.eye(3)[c] * round(code / 255, 7))))
     return [*patches, Patch("LCD black", None, (0, 0, 0))]
 
 

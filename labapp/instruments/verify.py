@@ -5,7 +5,7 @@ from datetime import datetime
 import numpy as np
 from pydantic import BaseModel
 
-from labapp.display.colour import XY, apply, conversion, rgb_to_xyz, xy_to_xyz, xyz_to_xy
+from labapp.display.colour import XY, apply, conversion, luminance_weights, rgb_to_xyz, xy_to_xyz, xyz_to_xy
 from labapp.display.emit import emitted
 from labapp.display.encode import encode
 from labapp.display.metrics import delta_e_itp
@@ -70,8 +70,9 @@ def verification_plan(
         *np.geomspace(top, bottom, steps),
         *(n for n in (bottom / 3, bottom / 10) if n > 2 * profile.black),
     ]
+    weights = luminance_weights(profile.primaries)
     lights = {f"grey {n}": _carried(np.full(3, nits), profile) for n, nits in enumerate(levels, 1)}
-    greys = [Patch(f"{name}, {light[1]:.4g} cd/m²", triple(light)) for name, light in lights.items()]
+    greys = [Patch(f"{name}, {light @ weights:.4g} cd/m²", triple(light)) for name, light in lights.items()]
     to_signal = conversion("bt709", profile.primaries) * min(100, top / 2)
     colours = [
         Patch(name, triple(_carried(apply(to_signal, rgb), profile))) for name, rgb in _COLOURS.items()

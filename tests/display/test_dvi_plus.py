@@ -143,3 +143,15 @@ def test_another_display_is_another_file(tmp_path):
     (tmp_path / "psf.exr").write_text("not a picture")
     with pytest.raises(InputError, match="cannot be read as an EXR"):
         load_profile("small.toml", tmp_path)
+
+
+@pytest.mark.parametrize(("name", "nits"), [("Garden", 200), ("Cannon", 4000)])
+def test_photographs_come_out_better_than_by_the_published_method(shared_data, name, nits):
+    from benchmarks.dvi_plus import photograph, published
+
+    light = np.minimum(photograph(shared_data / "exr" / f"{name}.exr") * nits, PROFILE.peak)
+    ours, theirs = (
+        pu21_error(emitted(codes, PROFILE)[2:], light[2:])
+        for codes in (encode(light, PROFILE), published(light))
+    )
+    assert ours < min(theirs, 1)

@@ -79,6 +79,13 @@ def test_displays_of_colorvideovdp(imported):
     assert "not valid JSON" in imported("d.json", displays_json()[:-9])[1]
 
 
+def test_an_unknown_key_of_a_display_is_reported(tmp_path):
+    (tmp_path / "d.json").write_text('{"a": {"name": null, "max_luminance": 100, "contrats": 10}}')
+    notices = []
+    assert import_profile(tmp_path / "d.json", None, notices).black == 0.2
+    assert "Did you mean 'contrast'" in notices[0].remedy
+
+
 def test_list_show_and_refusals(imported, cli, tmp_path):
     assert "sim2-dvi-plus" in cli("profile", "list")[1]
     assert "--display" in imported("a.cube", cube_text())[1]

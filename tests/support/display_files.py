@@ -14,11 +14,11 @@ def ti3_text(signals=None):
         signals = [*np.linspace(0, 1, 17)[:, None] * np.ones(3), *np.eye(3), (1, 1, 1), (0.8, 0.5, 0.3)]
     white = faulty_sdr((1, 1, 1))
     rows = [
-        " ".join([str(n), *(f"{100 * v:.5f}" for v in (*signal, *faulty_sdr(signal) / white[1]))])
+        f"{n} " + " ".join(f"{100 * v:.5f}" for v in (*signal, *faulty_sdr(signal) / white[1]))
         for n, signal in enumerate(signals, 1)
     ]
     return "\n".join([
-        "CTI3", "", 'DESCRIPTOR "Readings #1"', 'CREATED "Tue Mar  4 10:20:30 2025"', 'DEVICE_CLASS "DISPLAY"',
+        "CTI3", "", 'DESCRIPTOR "Run #1"', 'CREATED "Tue Mar  4 10:20:30 2025"', 'DEVICE_CLASS "DISPLAY"',
         'TARGET_INSTRUMENT "Probe"', 'LUMINANCE_XYZ_CDM2 "{:.5f} {:.5f} {:.5f}"'.format(*white),
         'NORMALIZED_TO_Y_100 "YES"', "NUMBER_OF_FIELDS 7", "BEGIN_DATA_FORMAT",
         "SAMPLE_ID RGB_R RGB_G RGB_B XYZ_X XYZ_Y XYZ_Z", "END_DATA_FORMAT", f"NUMBER_OF_SETS {len(rows)}",
