@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from labapp.common.problems import refusal
 from labapp.display import lut
-from labapp.display.backlight import LightField, led_pixels
+from labapp.display.backlight import LightField
 from labapp.display.colour import Floats, max_rgb
 from labapp.display.encode import sanitise, signal_light
 from labapp.display.led_drive import PEAK_CELL_PX, LedDriver, block_maxima
@@ -35,12 +35,6 @@ class DviPlusSolver:
     def __init__(self, profile: DisplayProfile) -> None:
         assert profile.dual_modulation is not None and profile.resolution is not None
         self.profile, self.panel, self.resolution = profile, profile.dual_modulation, profile.resolution
-        width, height = self.resolution
-        if np.any(led_pixels(self.panel) >= (height, width)):
-            remedy = "Check 'resolution' and the lengths in [dual_modulation]."
-            raise refusal(profile.name, f"Some LEDs lie outside {width}×{height} pixels.", remedy, "display")
-        if len(self.panel.header) + self.panel.led_count > width * height:
-            raise refusal(profile.name, "There are more LEDs than pixels.", "Check 'resolution'.", "display")
         self._driver = LedDriver(self.panel, self.resolution)
         self._field = LightField(self.panel, self.resolution, MAP_STEP_PX)
         self.max_code_sum = self._driver.max_code_sum

@@ -128,6 +128,8 @@ class DisplayProfile(Settings):
             return "'xyz_matrix' is for the signal sim2-hdr alone. Remove it."
         if self.dual_modulation and (signal != "sim2-dvi-plus" or self.resolution is None):
             return "[dual_modulation] needs the signal sim2-dvi-plus and a 'resolution'."
+        if self.dual_modulation and self.resolution and not self.dual_modulation.fits(self.resolution):
+            return "The LEDs do not fit the screen. Check 'resolution' and the lengths in [dual_modulation]."
         if (self.stereo == "multiview") != (self.multiview is not None):
             return 'stereo = "multiview" and a [multiview] section go together.'
         return None

@@ -156,6 +156,17 @@ class DualModulation(Settings):
     def led_count(self) -> int:
         return sum(self.leds_per_row[row % len(self.leds_per_row)] for row in range(self.led_rows))
 
+    def fits(self, resolution: tuple[int, int]) -> bool:
+        """Whether every LED lies behind the screen, and the frame has pixels enough for their codes."""
+        counts, starts, (width, height) = self.leds_per_row, self.row_start_mm, resolution
+        bottom_mm = self.first_row_mm + (self.led_rows - 1) * self.row_spacing_mm
+        right_mm = max(
+            starts[row % len(starts)] + (counts[row % len(counts)] - 1) * self.led_spacing_mm
+            for row in range(self.led_rows)
+        )
+        inside = right_mm / self.pixel_pitch_mm <= width and bottom_mm / self.pixel_pitch_mm <= height
+        return inside and len(self.header) + self.led_count <= width * height
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.led_count > MAX_LEDS:

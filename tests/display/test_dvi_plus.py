@@ -117,6 +117,8 @@ def test_video_does_not_flicker_and_follows_a_cut(scene):
 def test_another_size_of_frame_is_refused():
     with pytest.raises(InputError, match="1920×1080, not 64×48"):
         encode(np.zeros((48, 64, 3)), PROFILE)
+    with pytest.raises(InputError, match="LEDs do not fit"):
+        PROFILE.changed(resolution=(1918, 1080))
 
 
 def test_another_display_is_another_file(tmp_path):

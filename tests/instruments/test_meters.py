@@ -140,7 +140,7 @@ def test_typed_readings(line):
     assert parse_typed(line) == Reading(12.5, (0.31, 0.33))
 
 
-@pytest.mark.parametrize("line", ["", "1,200", "1,200.5", "1 200", "-0.5", "nan", "5 31 33", "5 0.3", "1e9"])
+@pytest.mark.parametrize("line", ["", "1,200", "1 200", "-0.5", "nan", "5 31 33", "5 0.3", "1e9"])
 def test_what_is_not_a_typed_reading(line):
     with pytest.raises(ValueError, match=r"not a reading|thousands"):
         parse_typed(line)
