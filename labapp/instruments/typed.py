@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from labapp.common.problems import InputError
-from labapp.common.text import clean
+from labapp.common.text import clean, comma_is_ambiguous
 from labapp.instruments.meter import TOO_DARK, Reading, TakeBack, parse_reading
 
 HOW_TO_TYPE = "Type the luminance in cd/m², then x and y if you have them; or dark, back or cancel."
@@ -16,7 +16,7 @@ def parse_typed(line: str) -> Reading:
     if text == "dark":
         return TOO_DARK
     fields = re.split(r"[\s;,]+" if "." in text and text.count(",") != 1 else r",?[\s;]+", text)
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", fields[0]):
+    if comma_is_ambiguous(fields[0]):
         raise ValueError(f"The comma in {fields[0]} may mark thousands or decimals. Use a point.")
     try:
         if not fields[0].startswith(("-", "−")):
