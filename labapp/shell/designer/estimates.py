@@ -9,7 +9,7 @@ from labapp.common.text import counted
 from labapp.design.experiment import Experiment
 from labapp.design.scales import Scale
 from labapp.design.summary import PlanSummary
-from labapp.shell.designer.jobs import plan_summary, subjects_needed
+from labapp.shell.designer.jobs import plan_summary, sendable, subjects_needed
 from labapp.shell.helper import ANALYST
 from labapp.shell.theme import colours
 from labapp.shell.widgets.layout import Card, row
@@ -68,25 +68,24 @@ class LengthCard(Card):
             self._take(None)
         elif experiment is not self._shown:
             self.worker.start(
-                lambda progress: ANALYST.call(plan_summary, progress, experiment),
+                lambda progress: ANALYST.call(plan_summary, progress, sendable(experiment)),
                 self._take,
-                lambda _: self._take(None),
+                lambda error: self._take(None, error.problems[0].cause),
             )
         self._shown = experiment
 
-    def _take(self, summary: PlanSummary | None) -> None:
+    def _take(self, summary: PlanSummary | None, why_not: str = "") -> None:
         self.bars.summary = summary
         self.bars.update()
         self.figure.setText(duration_text(summary.seconds) if summary else "–")
         if summary is None:
-            self.detail.setText("No plan can be made until the errors are mended.")
+            self.detail.setText(why_not or "No plan can be made until the errors are mended.")
             return
         training, dummies = (
             sum(getattr(s, role) for s in summary.sessions) for role in ("training", "dummies")
         )
-        self.detail.setText(
-            f"{summary}, with {training:,} for training and {counted(dummies, 'dummy trial')}."
-        )
+        extra = f"{counted(training, 'training trial')} and {counted(dummies, 'dummy trial')}"
+        self.detail.setText(f"{summary}. That includes {extra}.")
 
 
 class SubjectsCard(Card):
@@ -105,7 +104,9 @@ class SubjectsCard(Card):
         self._design: tuple[Scale, int] | None = None
 
     def show_experiment(self, experiment: Experiment | None) -> None:
-        rated = experiment and experiment.questions and experiment.protocol.trials != "ladder"
+        rated = (
+            experiment and experiment.questions and experiment.protocol.task_kind in ("timeline", "browse")
+        )
         scale = experiment.questions[0].resolve() if experiment and rated else None
         self.setVisible(scale is not None and (scale.kind == "choice" or scale.top > scale.bottom))
         if experiment is None or scale is None or self._design == (scale, experiment.showings):

@@ -1,6 +1,7 @@
 """What check finds in the stimuli, each kind once, with its remedies."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
@@ -8,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy
 
 from labapp.common.problems import Problem
 from labapp.shell.designer.remedies import Finding, folded, remedies
+from labapp.shell.designer.wording import for_the_shell
 from labapp.shell.document.document import Document
 from labapp.shell.steps import step_of
 from labapp.shell.widgets.layout import boxed, button, clear, column, row
@@ -25,6 +27,7 @@ class FindingsPanel(QScrollArea):
         super().__init__()
         self.document = document
         self.findings: list[Finding] = []
+        self._rows: object = None
         self._lines = column(spacing=6)
         self._content = boxed(column(self._lines, None, spacing=0))
         self.setWidget(self._content)
@@ -48,14 +51,16 @@ class FindingsPanel(QScrollArea):
                 self._add(finding)
             if more := findings[MAX_LISTED:]:
                 self._lines.addWidget(Label(f"… and {len(more):,} more: F8 lists all.", "muted"))
+        if not self.document.checking or self._rows is None:
+            self._rows = self.document.rows
         # Until the check has caught up, its row numbers are those of before the edit.
-        self._content.setEnabled(not self.document.loading)
+        self._content.setEnabled(not (self.document.checking and self._rows is not self.document.rows))
         self.setVisible(bool(findings))
         self.updateGeometry()
 
     def _add(self, finding: Finding) -> None:
         first, others = finding.first, len(finding.problems) - 1
-        text = f"{first.cause} {first.remedy}" if finding.rows else worded(first)
+        text = worded(for_the_shell(replace(first, where="") if finding.rows else first))
         label = Label(
             text.strip() + (f" ({others:,} more like it)" if others else ""), first.severity, wrap=True
         )

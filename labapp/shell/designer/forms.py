@@ -13,8 +13,8 @@ from labapp.common.settings import validate
 from labapp.common.text import parse_number
 from labapp.design.experiment import COMMON_TIMING
 from labapp.design.experiment_file import ExperimentFile
-from labapp.shell.designer.editors import Editor, editor_for
-from labapp.shell.designer.wording import words_for
+from labapp.shell.designer.editors import Editor, TextEditor, editor_for
+from labapp.shell.designer.wording import for_the_shell, words_for
 from labapp.shell.document.document import Document
 from labapp.shell.widgets.layout import boxed, button, column, row
 from labapp.shell.widgets.problems import ProblemList
@@ -101,9 +101,10 @@ class KeyField(QWidget):
         self.problems = ProblemList(2)
         self._refused: list[Problem] = []
         self._refused_over: Any = None
-        control = boxed(
-            row((self.editor, 1), *([Label(words.unit, "muted")] if words.unit else []), spacing=6)
-        )
+        unit = Label(words.unit, "muted")
+        unit.setFixedWidth(self.fontMetrics().horizontalAdvance("cd/m² "))
+        typed = isinstance(self.editor, TextEditor) and not narrow  # typed fields line up, unit or not
+        control = boxed(row((self.editor, 1), *([unit] if words.unit or typed else []), spacing=6))
         hint = Label(words.hint, "muted", wrap=True)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -126,7 +127,7 @@ class KeyField(QWidget):
             self.editor.show_value(usual_value(self.document, self.key) if own is None else self._tidy(own))
         self.reset.setVisible((own is not None and self.key not in _REQUIRED) or bool(self._refused))
         found = [] if self._narrow else self.document.problems_for(self.key)
-        self.problems.show_problems(self._refused or found)
+        self.problems.show_problems(self._refused or map(for_the_shell, found))
 
     def _tidy(self, own: Any) -> Any:
         try:

@@ -1,19 +1,23 @@
 """The stimuli table seen as sources by conditions, and the corrections that can be made to it. No Qt.
 
 Rows are the table's cells as typed, so that a row which cannot be used yet can still be seen and mended.
-Every correction returns new rows and leaves the lab's own columns alone.
+Every correction returns new rows.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from labapp.common.text import counted
 from labapp.design.stimuli import condition_name
 from labapp.design.trial import REFERENCE
+from labapp.design.unit import grouped
+from labapp.media.settings import MediaSettings
 
 Row = Mapping[str, str]
 Rows = Sequence[Row]
+T = TypeVar("T")
+_OF_THE_FILE = {"source", "condition", "file", "file_right", "role", "caption", *MediaSettings.model_fields}
 
 
 class Line(NamedTuple):
@@ -40,20 +44,27 @@ class Grid:
     tested: frozenset[str] = frozenset()  # conditions that some test row has
 
     @classmethod
-    def of(cls, rows: Rows) -> "Grid":
+    def of(cls, rows: Rows, before: "Grid | None" = None) -> "Grid":
+        """In the table's order; after an edit, in that of `before`, so that nothing jumps about."""
         places = [(line_of(row), condition_of(row)) for row in rows]
-        lines = sorted(dict.fromkeys(line for line, _ in places), key=lambda line: line.training)
         tested = frozenset(name for line, name in places if not line.training)
-        conditions = sorted(
-            dict.fromkeys(name for _, name in places),
-            key=lambda name: (name != REFERENCE, name not in tested),
+        old = before.rows if before and len(before.rows) == len(rows) else ()
+        lines = _steady([line for line, _ in places], before.lines if before else [], map(line_of, old))
+        conditions = _steady(
+            [n for _, n in places], before.conditions if before else [], map(condition_of, old)
         )
+        lines.sort(key=lambda line: line.training)
+        conditions.sort(key=lambda name: (name != REFERENCE, name not in tested))
         down = {line: index for index, line in enumerate(lines)}
         across = {name: index for index, name in enumerate(conditions)}
         cells: dict[tuple[int, int], list[int]] = {}
         for index, (line, name) in enumerate(places):
             cells.setdefault((down[line], across[name]), []).append(index)
         return cls(rows, lines, conditions, cells, tested)
+
+    def rows_in(self, line: int | None = None, column: int | None = None) -> list[int]:
+        found = (rows for (y, x), rows in self.cells.items() if line in (None, y) and column in (None, x))
+        return [row for rows in found for row in rows]
 
     def is_hole(self, line: int, column: int) -> bool:
         """Training is a free choice of examples, so it has no holes."""
@@ -73,6 +84,15 @@ class Grid:
         return "  ·  ".join(filter(None, parts))
 
 
+def _steady(names: list[T], order: list[T], former: Iterable[T]) -> list[T]:
+    """Each name once. A new one stands where its row's `former` name stood, or else at the end."""
+    rank: dict[T, float] = {name: place for place, name in enumerate(order)}
+    if not rank.keys() >= set(names):
+        for name, old in zip(names, former, strict=False):
+            rank.setdefault(name, rank[old] + 0.5)
+    return sorted(dict.fromkeys(names), key=lambda name: rank.get(name, len(order)))
+
+
 def with_cells(rows: Rows, chosen: Collection[int], **cells: str) -> list[Row]:
     chosen = set(chosen)
     return [{**row, **cells} if index in chosen else row for index, row in enumerate(rows)]
@@ -83,56 +103,66 @@ def without(rows: Rows, chosen: Collection[int]) -> list[Row]:
     return [row for index, row in enumerate(rows) if index not in chosen]
 
 
-def place_cells(line: Line, condition: str, row: Row) -> dict[str, str]:
-    """The cells that put `row` there. A table with no role column gets one only when it is needed."""
-    cells = {"source": line.source, "condition": condition}
-    if line.training != line_of(row).training:
-        cells["role"] = "training" if line.training else "test"
-    return cells
+def _shared(rows: Rows, key: Callable[[Row], T]) -> dict[T, dict[str, str]]:
+    """By condition or by line, the cells that follow from it, such as a bit rate or a genre."""
+    groups = grouped(rows, key)
+    names = [name for name in (rows[0] if len(groups) < len(rows) else ()) if name not in _OF_THE_FILE]
+    names = [
+        name for name in names if all(row[name] == kin[0][name] for kin in groups.values() for row in kin)
+    ]
+    return {group: {name: kin[0][name] for name in names} for group, kin in groups.items()}
+
+
+def placed(rows: Rows, places: Mapping[int, tuple[Line, str]]) -> list[Row]:
+    """Rows in other cells. They take on the columns that go with their new source and condition."""
+    by_line, by_condition, result = _shared(rows, line_of), _shared(rows, condition_of), list(rows)
+    for index, (line, condition) in places.items():
+        row, cells = rows[index], {"source": line.source, "condition": condition}
+        if line != line_of(row):
+            cells |= by_line.get(line, {})
+        if condition_name(condition) != condition_of(row):
+            cells |= by_condition.get(condition_name(condition), {})
+        if line.training != line_of(row).training:
+            cells["role"] = "training" if line.training else "test"
+        result[index] = {**row, **cells}
+    return result
 
 
 def moved(rows: Rows, index: int, line: Line, condition: str) -> list[Row]:
     """A row in another cell. One that was there takes its old place, so that nothing is lost."""
     old = line_of(rows[index]), condition_of(rows[index])
-    there = [
-        n
-        for n, row in enumerate(rows)
-        if n != index and (line_of(row), condition_of(row)) == (line, condition)
-    ]
-    result = with_cells(rows, [index], **place_cells(line, condition, rows[index]))
-    return with_cells(result, there[:1], **place_cells(*old, rows[there[0]])) if there else result
+    there = [n for n, row in enumerate(rows) if condition_of(row) == condition and line_of(row) == line]
+    return placed(rows, dict.fromkeys(there[:1], old) | {index: (line, condition)})
 
 
-def renamed_source(rows: Rows, line: Line, name: str) -> list[Row]:
-    return with_cells(rows, [n for n, row in enumerate(rows) if line_of(row) == line], source=name)
-
-
-def renamed_condition(rows: Rows, old: str, name: str) -> list[Row]:
-    return with_cells(rows, [n for n, row in enumerate(rows) if condition_of(row) == old], condition=name)
+def renamed(rows: Rows, chosen: Iterable[int], source: str = "", condition: str = "") -> list[Row]:
+    old = {index: (line_of(rows[index]), rows[index]["condition"]) for index in chosen}
+    return placed(
+        rows,
+        {
+            n: (Line(line.training, source or line.source), condition or name)
+            for n, (line, name) in old.items()
+        },
+    )
 
 
 def as_reference(rows: Rows, chosen: Collection[int]) -> list[Row]:
     """Each chosen row becomes its source's reference; a former reference takes that row's condition."""
-    result = list(rows)
     former = {line_of(row): index for index, row in enumerate(rows) if condition_of(row) == REFERENCE}
+    places = {}
     for line, index in {line_of(rows[index]): index for index in chosen}.items():
-        if (other := former.get(line, index)) != index:
-            result[other] = {**rows[other], "condition": rows[index].get("condition", "")}
-        result[index] = {**rows[index], "condition": REFERENCE}
-    return result
+        places[former.get(line, index)] = line, rows[index]["condition"]
+        places[index] = line, REFERENCE
+    return placed(rows, places)
 
 
 def filling(rows: Rows, line: Line, condition: str) -> dict[str, str]:
-    """The cells for a hole's new row. It takes what its source's rows, or its condition's, agree on."""
-    cells: dict[str, str] = {}
-    for kin in (
-        [row for row in rows if condition_of(row) == condition],
-        [row for row in rows if line_of(row) == line],
-    ):
-        if kin[1:]:
-            cells |= {
-                name: text for name, text in kin[0].items() if text and all(r[name] == text for r in kin)
-            }
-    for name in ("role", "caption", "file_right"):
-        cells.pop(name, None)
-    return cells | place_cells(line, condition, {})
+    """The cells for a hole's new row. It is read as its source's other files are, where they agree."""
+    kin = [row for row in rows if line_of(row) == line]
+    media = [name for name in MediaSettings.model_fields if len({row.get(name) for row in kin}) == 1]
+    return (
+        {name: kin[0].get(name, "") for name in media}
+        | _shared(rows, line_of).get(line, {})
+        | _shared(rows, condition_of).get(condition, {})
+        | {"source": line.source, "condition": condition, "role": "training" * line.training}
+    )

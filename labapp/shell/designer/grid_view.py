@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QItemSelectionModel, QPoint, Qt, Signal
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
@@ -11,6 +11,7 @@ from labapp.shell.designer.grid_cells import CellPainter, GridModel
 from labapp.shell.designer.thumbnails import Thumbnails
 
 _CELL_WIDTHS_PX = 112, 200
+_MAX_KEPT_SELECTED = 60
 
 
 class GridView(QTableView):
@@ -54,7 +55,7 @@ class GridView(QTableView):
     def show_grid(self, grid: Grid) -> None:
         """The current file stays current, wherever it has moved."""
         old, at = self.grid, self.currentIndex()
-        row = self.current_row()
+        row, chosen = self.current_row(), set(self.selected_rows())
         bars = {bar: bar.value() for bar in (self.horizontalScrollBar(), self.verticalScrollBar())}
         self.cells.show_grid(grid)
         self._size_cells()
@@ -63,6 +64,11 @@ class GridView(QTableView):
             bar.setValue(value)
         if row is not None and len(old.rows) <= len(grid.rows):
             self.select_row(row)
+            if len(chosen) <= _MAX_KEPT_SELECTED:
+                selection = QItemSelection()
+                for place in (place for place, rows in grid.cells.items() if chosen.intersection(rows)):
+                    selection.select(index := self.cells.index(*place), index)
+                self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.Select)
         elif grid.rows:
             self._select(
                 min(max(at.row(), 0), len(grid.lines) - 1), min(max(at.column(), 0), len(grid.conditions) - 1)

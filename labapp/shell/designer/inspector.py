@@ -1,6 +1,7 @@
 """The selected stimulus: its names, its role, and what is wrong with it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
@@ -83,7 +84,7 @@ class Inspector(QWidget):
         one = rows[0]["file"].replace("\\", "/").rpartition("/")[2] if rows else "No file here"
         self.title.setText(f"{len(rows):,} files" if rows[1:] else one)
         self.title.setToolTip(tip(rows[0]["file"] if len(rows) == 1 else ""))
-        self.problems.show_problems([p for index in chosen[:20] for p in problems.get(index, ())])
+        self.problems.show_problems(replace(p, where="") for n in chosen[:20] for p in problems.get(n, ()))
         if not rows:
             return
         training = all(grid.line_of(cells).training for cells in rows)
@@ -101,15 +102,19 @@ class Inspector(QWidget):
             editor.line.setPlaceholderText("several" if len(texts) > 1 else blank)
             editor.show_value(texts.pop() if len(texts) == 1 else "")
         self.training.setChecked(training)
-        self.reference.setEnabled(any(grid.condition_of(cells) != REFERENCE for cells in rows))
+        one_each = len({grid.line_of(cells) for cells in rows}) == len(rows)
+        self.reference.setEnabled(one_each and any(grid.condition_of(cells) != REFERENCE for cells in rows))
         for single in (self.view, self.replace):
             single.setEnabled(len(rows) == 1)
 
     def _set(self, name: str, text: str) -> None:
-        if text or name not in ("source", "condition"):
-            self.document.set_rows(grid.with_cells(self.document.rows, self.chosen, **{name: text}))
+        rows = self.document.rows
+        if name not in ("source", "condition"):
+            self.document.set_rows(grid.with_cells(rows, self.chosen, **{name: text}))
+        elif text:
+            self.document.set_rows(grid.renamed(rows, self.chosen, **{name: text}))
         elif self.chosen:  # a name cannot be blank
-            self.fields[name].show_value(self.document.rows[self.chosen[0]][name])
+            self.fields[name].show_value(rows[self.chosen[0]][name])
 
     def mark_training(self, training: bool) -> None:
         self._set("role", "training" if training else "test")

@@ -1,13 +1,14 @@
 """The designer's slow work, done in helper processes. No Qt."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from labapp.common.problems import InputError
+from labapp.common.problems import InputError, collect
 from labapp.common.settings import validate
 from labapp.common.text import portable_path
 from labapp.design.experiment import Experiment
@@ -17,6 +18,7 @@ from labapp.display.picture import to_srgb8
 from labapp.media.settings import MediaSettings
 from labapp.media.spec import ClipSpec, clip_spec
 from labapp.shell.helper import Helper
+from labapp.shell.screens import list_screens
 
 Progress = Callable[[int, int], None]
 Picture = NDArray[np.uint8]
@@ -61,14 +63,14 @@ def make_thumbnail(progress: Progress, source: Source, size: tuple[int, int]) ->
 
 
 def subject_screens(
-    progress: Progress, experiment: Experiment, size: tuple[int, int]
+    progress: Progress, experiment: Experiment, screen: int | None
 ) -> tuple[list[tuple[str, Picture]], InputError | None]:
     """As many screens as can be drawn, and what stopped the rest."""
     from labapp.stage.screens.preview import preview_screens
 
     screens: list[tuple[str, Picture]] = []
     try:
-        for title, light in preview_screens(experiment, size):
+        for title, light in preview_screens(experiment, _screen_size(experiment, screen)):
             progress(len(screens), len(screens) + 1)
             screens.append((title, to_srgb8(_shrunk(light), experiment.display.primaries)))
     except InputError as error:
@@ -76,11 +78,36 @@ def subject_screens(
     return screens, None
 
 
+@cache
+def _screen_sizes() -> dict[int | None, tuple[int, int]]:
+    with collect([]):
+        return {screen["number"]: (screen["width"], screen["height"]) for screen in list_screens()}
+    return {}
+
+
+def _screen_size(experiment: Experiment, screen: int | None) -> tuple[int, int]:
+    """The profile's, or the chosen screen's, or else Full HD, or UHD if the pictures need it."""
+    from labapp.media.clip import probe
+
+    if size := experiment.display.resolution or (_screen_sizes().get(screen) if screen else None):
+        return size
+    for stimulus in experiment.stimuli[:1]:
+        with collect([]):
+            if (info := probe(stimulus.spec)).width > 1920 or info.height > 1080:
+                return 3840, 2160
+    return 1920, 1080
+
+
 def _shrunk(light: NDArray[np.float32]) -> NDArray[np.float32]:
     step = max(light.shape[1] // _PREVIEW_WIDTH_PX, 1)
     rows, columns = light.shape[0] // step * step, light.shape[1] // step * step
     parts = (light[y:rows:step, x:columns:step] for y in range(step) for x in range(step))
     return sum(parts, np.zeros((1, 1, 3), np.float32)) / np.float32(step**2)
+
+
+def sendable(experiment: Experiment) -> Experiment:
+    """A copy for a helper: the GUI thread may fill in the original's cached properties meanwhile."""
+    return replace(experiment)
 
 
 def plan_summary(progress: Progress, experiment: Experiment) -> PlanSummary:

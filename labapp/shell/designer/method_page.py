@@ -12,8 +12,9 @@ from labapp.design.plan_keys import idle_keys
 from labapp.shell.designer.cards import Method, MethodCards, read_method, read_methods
 from labapp.shell.designer.estimates import LengthCard, SubjectsCard
 from labapp.shell.designer.forms import keys_of, sections
-from labapp.shell.designer.method_tabs import TABS, PlanTab, Tab, tab_of
+from labapp.shell.designer.method_tabs import TABS, PlanTab, Tab, idle_task_keys, tab_of
 from labapp.shell.designer.preview import PreviewCard
+from labapp.shell.designer.wording import for_the_shell
 from labapp.shell.document.document import Document
 from labapp.shell.page import Page
 from labapp.shell.steps import step_of
@@ -63,8 +64,9 @@ class MethodPage(Page):
         self._refresh_tab()
         self._show_problems()
         if not document.loading:
-            for card in (self.length, self.subjects, self.preview):
-                card.show_experiment(experiment)
+            self.length.show_experiment(experiment)
+            self.subjects.show_experiment(experiment)
+            self.preview.show_experiment(experiment, document.screen)
 
     def show_tab(self, title: str) -> Tab:
         self.tabs.setCurrentIndex(1 + list(TABS).index(title))
@@ -89,7 +91,7 @@ class MethodPage(Page):
             p for p in own if tab_of(p.key) == "Method" or not (document.experiment and _has_field(p.key))
         ]
         lacking = [p for p in document.errors if p.key == "stimuli" and "reference" in p.cause]
-        self.problems.show_problems(loose + lacking)
+        self.problems.show_problems(map(for_the_shell, loose + lacking))
         found = {(tab_of(problem.key), problem.severity) for problem in own}
         for index in range(1, self.tabs.count()):
             title = self.tabs.tabText(index)
@@ -127,7 +129,7 @@ class MethodPage(Page):
             stale.append("screen.layout")
         with document.one_step():
             document.set("protocol", method.name)
-            for key in (*worded, *stale, *self._idle(method)):
+            for key in (*worded, *stale, *self._idle(method), *idle_task_keys(protocol)):
                 document.unset(key)
 
     def _idle(self, method: Method) -> list[str]:

@@ -1,11 +1,15 @@
 """The Method page's tabs of settings. Each is built when it is first shown."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
+from labapp.common.text import counted
 from labapp.design.experiment import Experiment
 from labapp.design.plan_keys import idle_keys
+from labapp.design.protocol import Protocol
+from labapp.design.task_settings import TASK_KEYS
 from labapp.session.words import languages, translate
 from labapp.shell.designer.editors import ChoiceEditor, in_words
 from labapp.shell.designer.forms import KeyField, KeyForm, keys_of, sections
@@ -71,6 +75,12 @@ def _given_by_protocol(experiment: Experiment, section: str) -> list[str]:
     return [key for key in keys_of(section) if given and key.partition(".")[2] in given.model_fields_set]
 
 
+def idle_task_keys(protocol: Protocol) -> set[str]:
+    """Those that only other kinds of task read."""
+    read = {name for names in TASK_KEYS.values() for name in names}
+    return {f"task.{name}" for name in read.difference(TASK_KEYS.get(protocol.task_kind, ()))}
+
+
 class TrialTab(Tab):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -87,8 +97,9 @@ class TrialTab(Tab):
         voting = keys_of("voting")
         keys = [*(["screen.layout"] if both else []), *lengths, *voting]
         self.show_form("Order and timing", keys, [key for key in keys if key not in voting[1:]])
-        own = _given_by_protocol(experiment, "task")
-        self.show_form("The task", list(dict.fromkeys([*own, *keys_of("task")])), own)
+        idle = idle_task_keys(experiment.protocol)
+        task = [key for key in keys_of("task") if key not in idle or self.document.get(key) is not None]
+        self.show_form("The task", task)
         screen = [key for key in keys_of("screen") if key not in (*_ROOM, "screen.layout")]
         beside = experiment.screen.layout == "side-by-side"
         self.show_form("The screen", screen, ["screen.background", *(["screen.gap"] if beside else [])])
@@ -141,9 +152,13 @@ class PlanTab(Tab):
             self.cards.addWidget(self._training)
         rows = [stimulus for stimulus in experiment.stimuli if stimulus.training]
         captions = sum(bool(stimulus.caption) for stimulus in rows)
-        self.training.setText(f"Files for training: {len(rows):,}, of which {captions:,} with a caption.")
+        self.training.setText(
+            f"{counted(len(rows), 'file')}, {captions:,} with a caption." if rows else "None yet."
+        )
         found = self.document.problems_for("stimuli")
-        self.advice.show_problems(p for p in found if p.severity == "advice" and "training" in p.cause)
+        self.advice.show_problems(
+            replace(p, remedy="") for p in found if p.severity == "advice" and "training" in p.cause
+        )
 
 
 class MoreTab(Tab):

@@ -6,14 +6,13 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from labapp.common.problems import InputError
 from labapp.design.experiment import Experiment
-from labapp.shell.designer.jobs import RENDERER, Progress, subject_screens
+from labapp.shell.designer.jobs import RENDERER, Progress, sendable, subject_screens
 from labapp.shell.display.picture_view import to_image
 from labapp.shell.widgets.layout import Card, button, column, row
 from labapp.shell.widgets.problems import worded
 from labapp.shell.widgets.text import ElidedLabel
 from labapp.shell.work import Worker
 
-USUAL_SCREEN_PX = 1920, 1080
 Screens = tuple[list[tuple[str, QImage]], InputError | None]
 
 
@@ -66,7 +65,7 @@ class PreviewCard(Card):
         self.view.clicked.connect(self._enlarge)
         self._large: ScreenView | None = None
         self._message = "Drawing…"
-        self._shown: object = None
+        self._shown: object = False
         self.worker = Worker(self)
         self.header.addWidget(button("Enlarge", self._enlarge, "link"))
         self.body.addWidget(self.view)
@@ -79,7 +78,7 @@ class PreviewCard(Card):
         on.setAccessibleName("Next screen")
         return [back, on]
 
-    def show_experiment(self, experiment: Experiment | None) -> None:
+    def show_experiment(self, experiment: Experiment | None, screen: int | None) -> None:
         if experiment is self._shown:
             return
         self._shown = experiment
@@ -87,10 +86,9 @@ class PreviewCard(Card):
             self.worker.cancel()
             self._take(([], None))
             return
-        size = experiment.display.resolution or USUAL_SCREEN_PX
 
         def draw(progress: Progress) -> Screens:
-            screens, error = RENDERER.call(subject_screens, progress, experiment, size)
+            screens, error = RENDERER.call(subject_screens, progress, sendable(experiment), screen)
             return [(title, to_image(picture)) for title, picture in screens], error
 
         self.worker.start(draw, self._take, lambda error: self._take(([], error)))

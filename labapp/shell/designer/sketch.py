@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 from labapp.design.experiment import Experiment
 from labapp.design.protocol import Phase, Protocol, Timeline
-from labapp.design.scales import Question, Scale
+from labapp.design.scales import Scale
+from labapp.design.task_settings import TASK_KEYS
 
 # Ways of saying what the subject does. A kind that is not here is shown by its own name.
-_DOING = {"browse": "at will", "viewing": "", "timeline": ""}
+_DOING = {"timeline": "", "browse": "at will", "continuous": "rated as it plays", "quest": "choice"}
+_BUTTONS = {"group": ("A", "B", "C", "D"), "ladder": ("−", "+")}
+_MAX_VOTES = 3
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class Screen:
     sliders: int = 1
     buttons: tuple[str, ...] = ()
     repeated: bool = False
+    brush: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,44 +39,40 @@ class Sketch:
 def sketch_protocol(protocol: Protocol) -> Sketch:
     timeline = protocol.timeline.of(protocol.screen.layout)
     assert timeline is not None  # refused on loading
-    wide = protocol.screen.layout == "side-by-side"
-    return _sketch(protocol, timeline, protocol.timing, protocol.questions, protocol.voting.when, wide)
+    return _sketch(protocol, timeline, protocol)
 
 
 def sketch_experiment(experiment: Experiment) -> Sketch:
-    wide = experiment.screen.layout == "side-by-side"
-    parts = experiment.timeline, experiment.timing, experiment.questions, experiment.voting.when
-    return _sketch(experiment.protocol, *parts, wide)
+    return _sketch(experiment.protocol, experiment.timeline, experiment)
 
 
-def _sketch(
-    protocol: Protocol,
-    timeline: Timeline,
-    timing: dict[str, float],
-    questions: tuple[Question, ...],
-    when: str,
-    wide: bool,
-) -> Sketch:
-    names = _picture_names(protocol)
+def _sketch(protocol: Protocol, timeline: Timeline, settings: Protocol | Experiment) -> Sketch:
+    names, timing, when = _picture_names(protocol), settings.timing, settings.voting.when
+    task = {key: getattr(settings.task, key) for key in TASK_KEYS.get(protocol.task_kind, ())}
     phases = [phase for phase in timeline.phases if phase.show or timing.get(phase.name)]
     screens = [_screen(phase, names, timing) for phase in phases]
-    scale = questions[0].resolve() if questions else None
-    hidden = protocol.trials == "reference-test" and protocol.reference_order == "hidden"
-    sliders = 2 if hidden else 1
-    kind = str(protocol.task_kind)
-    doing = _DOING.get(kind, kind.replace("-", " ").replace("_", " "))
+    scales = [question.resolve() for question in settings.questions]
+    doing = _DOING.get(protocol.task_kind, protocol.task_kind.replace("-", " ").replace("_", " "))
+    flicker = f", {task['flicker_hz']:g} Hz flicker" if task.get("flicker_hz") else ""
     if not any(phase.show for phase in phases):  # the task itself shows the pictures
-        switches = kind == "browse" and not wide
-        buttons = (("A", "B", "C", "D") if protocol.trials == "group" else ("A", "B")) if switches else ()
-        pictures = tuple(names.values()) if wide and len(names) > 1 else ("",)
-        screens.append(Screen(pictures, note=doing, scale=scale, buttons=buttons))
-    elif doing or (scale and when != "after"):
-        last = screens[-1]
-        note = doing or ("until the vote" if when == "hold" else f"{last.note}, vote")
-        screens[-1] = Screen(last.pictures, note=note, scale=scale, repeated=True)
-    elif scale:
-        vote_s = timing.get("vote")
-        screens.append(Screen(note=f"vote, {vote_s:g} s" if vote_s else "vote", scale=scale, sliders=sliders))
+        wide = settings.screen.layout == "side-by-side"
+        buttons = _BUTTONS.get(protocol.trials, ("A", "B") if doing == "at will" and not wide else ())
+        buttons = () if "brush_px" in task else buttons
+        pictures = tuple(names.values()) if wide else ("",)
+        scale = scales.pop(0) if scales else None
+        doing += " level by level" * (protocol.trials == "ladder")
+        screens.append(Screen(pictures, "", doing + flicker, scale, 1, buttons, brush="brush_px" in task))
+    elif doing or (scales and when != "after"):
+        place = max(n for n, screen in enumerate(screens) if screen.pictures)
+        last = screens[place]
+        pictures = tuple("ABCDEFGH"[: task["alternatives"]]) if "alternatives" in task else last.pictures
+        note = "until the vote" if when == "hold" else f"{last.note}, {doing or 'vote'}"
+        screens[place] = Screen(
+            pictures, "", note + flicker, scales.pop(0) if scales else None, repeated=True
+        )
+    sliders = 2 if protocol.trials == "reference-test" and protocol.reference_order == "hidden" else 1
+    note = f"vote, {timing['vote']:g} s" if timing.get("vote") else "vote"
+    screens += [Screen(note=note, scale=scale, sliders=sliders) for scale in scales[:_MAX_VOTES]]
     counts = sorted({timeline.rounds, timeline.still_rounds or timeline.rounds})
     return Sketch(tuple(screens), "" if counts == [1] else f"{' to '.join(map(str, counts))} times")
 
@@ -80,7 +80,7 @@ def _sketch(
 def _picture_names(protocol: Protocol) -> dict[str, str]:
     if protocol.trials == "single":
         return {"a": ""}
-    if protocol.trials == "reference-test" and protocol.reference_order == "announced":
+    if protocol.trials in ("reference-test", "ladder") and protocol.reference_order == "announced":
         return {"a": "Ref", "b": "Test"}
     return {"a": "A", "b": "B"}
 

@@ -40,6 +40,7 @@ class StimuliPage(Page):
         self.view = view = GridView(document.folder)
         self.inspector, self.findings = Inspector(document), FindingsPanel(document)
         self.media = KeyForm(document, narrow=True)
+        self.overridden = Label(role="muted", wrap=True)
         self._worker = Worker(self, queue=True)
         self._worker.failed.connect(self._refuse)
         self.add_action("Add files…", self._pick_files)
@@ -52,7 +53,7 @@ class StimuliPage(Page):
         note = Label(
             "What the files do not say about themselves, and which part to show.", "muted", wrap=True
         )
-        self.side.addTab(scrolled(column(note, self.media, None)), "All files")
+        self.side.addTab(scrolled(column(note, self.media, self.overridden, None)), "All files")
         self.side.currentChanged.connect(lambda: self._show_media())
         self.stack = QStackedWidget()
         self.stack.addWidget(
@@ -88,7 +89,7 @@ class StimuliPage(Page):
             cells.media = document.experiment.file.media
         cells.problems = document.row_problems()
         if document.rows is not self.view.grid.rows:
-            self.view.show_grid(grid.Grid.of(document.rows))
+            self.view.show_grid(grid.Grid.of(document.rows, self.view.grid))
             self.subtitle.setText(str(self.view.grid) if document.rows else "What subjects will see.")
         self.stack.setCurrentIndex(0 if document.rows else 1)
         self.view.viewport().update()
@@ -100,6 +101,8 @@ class StimuliPage(Page):
         if self.side.currentIndex() == 1:
             keys = keys_of("media", _COMMON_MEDIA)
             self.media.show_keys([*keys, "encoding"], keys[: len(_COMMON_MEDIA)])
+            own = ", ".join(name for name in self.document.columns if f"media.{name}" in keys)
+            self.overridden.setText(own and f"A file's own {own}, under Selected, goes before these.")
 
     def _show_selection(self) -> None:
         self.inspector.show_rows(self.view.selected_rows(), self.view.cells.problems)
@@ -129,12 +132,14 @@ class StimuliPage(Page):
         )
 
     def rename_source(self, line: int) -> None:
-        if line >= 0 and (name := ask_name(self, "source", (old := self.view.grid.lines[line]).source)):
-            self.document.set_rows(grid.renamed_source(self.document.rows, old, name))
+        found = self.view.grid
+        if line >= 0 and (name := ask_name(self, "source", found.lines[line].source)):
+            self.document.set_rows(grid.renamed(found.rows, found.rows_in(line=line), source=name))
 
     def rename_condition(self, across: int) -> None:
-        if across >= 0 and (name := ask_name(self, "condition", old := self.view.grid.conditions[across])):
-            self.document.set_rows(grid.renamed_condition(self.document.rows, old, name))
+        found = self.view.grid
+        if across >= 0 and (name := ask_name(self, "condition", found.conditions[across])):
+            self.document.set_rows(grid.renamed(found.rows, found.rows_in(column=across), condition=name))
 
     def _show_menu(self, over: QWidget, point: QPoint) -> None:
         view, inspector = self.view, self.inspector
@@ -150,9 +155,8 @@ class StimuliPage(Page):
             menu.addAction("Rename the source…", lambda: self.rename_source(at.row()))
         if over is not view.verticalHeader():
             menu.addAction("Rename the condition…", lambda: self.rename_condition(at.column()))
-            menu.addAction("Make it the reference", inspector.mark_reference).setEnabled(
-                inspector.reference.isEnabled()
-            )
+        if inspector.chosen and inspector.reference.isEnabled():
+            menu.addAction("Make it the reference", inspector.mark_reference)
         if inspector.chosen:
             training = inspector.training.isChecked()
             title = "Use for the test" if training else "Use for training"

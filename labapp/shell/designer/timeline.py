@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from labapp.design.scales import Scale
 from labapp.shell.designer.sketch import Screen, Sketch
+from labapp.shell.theme import colours
 
 # The subject's screens are dim in both themes.
 _GREY, _INK, _MARK = QColor(88, 90, 96), QColor(232, 233, 237), QColor(255, 205, 110)
@@ -91,6 +92,11 @@ def _paint_screen(painter: QPainter, frame: QRectF, screen: Screen) -> None:
         _paint_picture(
             painter, QRectF(inner.left() + index * step, inner.top(), step - 2, inner.height()), label
         )
+    if screen.brush:
+        painter.setPen(QPen(QColor(255, 60, 200, 170), 8, c=Qt.PenCapStyle.RoundCap))
+        painter.drawLine(
+            inner.topRight() + QPointF(-step * 0.75, 18), inner.topRight() + QPointF(-step * 0.4, 11)
+        )
 
 
 def _paint_picture(painter: QPainter, box: QRectF, label: str) -> None:
@@ -156,4 +162,4 @@ class TimelineView(QWidget):
         if self.sketch:
             with QPainter(self) as painter:
                 box = QRectF(self.rect()).adjusted(1, 0, -1, 0)
-                paint_sketch(painter, box, self.sketch, self.palette().placeholderText().color())
+                paint_sketch(painter, box, self.sketch, QColor(colours().muted))

@@ -40,6 +40,9 @@ class CommandCard(Card):
         self.body.addLayout(self._lines)
         self.child.event_came.connect(self._hear)
         self.child.ended.connect(self._end)
+        self._subject = document.get("display"), document.screen
+        document.changed.connect(self._forget)
+        document.screen_changed.connect(self._forget)
         self._show_busy(False)
 
     def add_starter(self, text: str, pressed: Callable[[], object], hint: str = "") -> QPushButton:
@@ -48,6 +51,8 @@ class CommandCard(Card):
         return self._starters[-1]
 
     def run(self, *args: object, **options: object) -> None:
+        if self.child.running:
+            return
         self.show_verdicts([])
         self.bar.setRange(0, 0)
         self._show_busy(True)
@@ -72,9 +77,19 @@ class CommandCard(Card):
 
     def _show_busy(self, busy: bool) -> None:
         self.bar.setVisible(busy)
-        self.cancel.setVisible(busy)
-        for starter in self._starters:
-            starter.setEnabled(not busy)
+        coming, going = ([self.cancel], self._starters) if busy else (self._starters, [self.cancel])
+        for each in coming:
+            each.show()
+        if coming and any(each.hasFocus() for each in going):
+            coming[0].setFocus()
+        for each in going:
+            each.hide()
+
+    def _forget(self) -> None:
+        """What was found holds for one profile on one screen."""
+        if (subject := (self.document.get("display"), self.document.screen)) != self._subject:
+            self._subject = subject
+            self.show_verdicts([])
 
     def _hear(self, event: Event) -> None:
         if event.get("event") == "progress":

@@ -47,8 +47,8 @@ class DisplayPage(Page):
         calibration.header.addWidget(self.verify)
         self.view = self.add_action("View the stimuli as emitted", self.open_viewer)
         self.add_action("Next: Subjects", lambda: self.go_to.emit("Subjects"), main=True)
-        left = column(self.profile, self.room, None, spacing=12)
-        right = column(calibration, self.patterns, self.playback, self.doctor, None, spacing=12)
+        left = column(self.profile, self.room, calibration, None, spacing=12)
+        right = column(self.patterns, self.playback, self.doctor, None, spacing=12)
         self.body.addLayout(row((scrolled(left), 6), (scrolled(right), 5), spacing=12), 1)
         document.problems_changed.connect(self.refresh_soon)
 

@@ -74,13 +74,13 @@ class AdjustDialog(QDialog):
             editor.show_value(self._changes.get(key, getattr(profile, key)))
             editor.edited.connect(lambda value, key=key: self._changes.update({key: value}))
             add_field(fields, title, editor)
-        self.problems, self._worker = ProblemList(), Worker(self)
+        self.problems, self.worker = ProblemList(), Worker(self)
         self.save = button("Save and use", self._save, "primary")
-        self.save.setDefault(True)
+        cancel = button("Cancel", self.reject)
+        for each in (self.save, cancel):
+            each.setAutoDefault(False)  # Enter ends a field, as on the pages
         note = Label("The copy is saved beside the experiment, as a text file.", "muted", wrap=True)
-        layout = column(
-            note, fields, self.problems, row(None, button("Cancel", self.reject), self.save), spacing=12
-        )
+        layout = column(note, fields, self.problems, row(None, cancel, self.save), spacing=12)
         layout.setContentsMargins(18, 16, 18, 14)
         self.setLayout(layout)
         self.setMinimumWidth(440)
@@ -100,7 +100,7 @@ class AdjustDialog(QDialog):
             self._document.set("display", path.name)
             self.accept()
 
-        self._worker.start(write, written, lambda error: self.problems.show_problems(error.problems))
+        self.worker.start(write, written, lambda error: self.problems.show_problems(error.problems))
 
 
 class ProfileCard(Card):

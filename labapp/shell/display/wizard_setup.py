@@ -48,6 +48,7 @@ class Setup(QWidget):
         self.peak.setSpecialValueText("the display's peak")
         self.settle = _number(0, 600, last.get("settle", 1), " s", 1)
         self.steps = _number(1 if verifying else 4, 256, 0, "")  # one below the least stands for the usual
+        self.steps.setValue(0 if verifying else last.get("steps") or 0)
         self.steps.setSpecialValueText("the usual number")
         self.tolerance = _number(0.1, 100, 2, " %", 1)
         self.windowed = QCheckBox("Show patches in a window, so that this one stays in view")
@@ -102,6 +103,10 @@ class Setup(QWidget):
             "settle": self.settle.value(),
             "windowed": _WINDOW if self.windowed.isChecked() else None,
         }
-        preferences.put("photometer", chosen)
-        chosen["steps"] = int(self.steps.value()) if self.steps.value() > self.steps.minimum() else None
-        return chosen | ({"patch": None, "tolerance": self.tolerance.value()} if self._verifying else {})
+        steps = {"steps": int(self.steps.value()) if self.steps.value() > self.steps.minimum() else None}
+        preferences.put(
+            "photometer", preferences.get("photometer", {}) | chosen | ({} if self._verifying else steps)
+        )
+        return (
+            chosen | steps | ({"patch": None, "tolerance": self.tolerance.value()} if self._verifying else {})
+        )
