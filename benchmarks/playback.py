@@ -21,19 +21,10 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.support.screen import VirtualScreen
 
 HD, UHD = (1920, 1080), (3840, 2160)
-MPV = [
-    "mpv",
-    "--no-config",
-    "--vo=gpu",
-    "--gpu-sw",
-    "--gpu-context=x11egl",
-    "--untimed",
-    "--no-audio",
-    "--target-trc=pq",
-    "--target-prim=bt.2020",
-    "--dither-depth=no",
-    "--really-quiet",
-]
+MPV = (
+    "mpv --no-config --vo=gpu --gpu-sw --gpu-context=x11egl --untimed --no-audio --target-trc=pq "
+    "--target-prim=bt.2020 --dither-depth=no --really-quiet"
+)
 PQ_TAGS = "format=gamma=pq:primaries=bt.2020:colormatrix=bt.2020-ncl"
 ROWS_PROFILE = (
     'name = "Rows"\nsignal = "pq"\nbits = 10\npeak = 10000\nprimaries = "bt2020"\nstereo = "rows"\n'
@@ -153,7 +144,7 @@ def measure_limit(frames):
 def measure(case, env):
     limit = float(timed([sys.executable, __file__, "--limit", "--frames", case.frames // 2], env)[1])
     whole_screen = [f"--geometry={case.size[0]}x{case.size[1]}+0+0", "--no-border"]
-    mpv = case.frames / timed([*MPV, *whole_screen, *case.mpv], env)[0]
+    mpv = case.frames / timed([*MPV.split(), *whole_screen, *case.mpv], env)[0]
     return show(case, env)[0], mpv, show(case, env, "--memory-mb", 4096)[1], limit
 
 

@@ -1,12 +1,11 @@
 """`labapp pattern`: test patterns in the real window."""
 
-import sys
 from typing import Annotated
 
 import typer
 
 from labapp.cli._common import print_problems
-from labapp.cli._stage import DisplayOption, EventsOption, ScreenOption, WindowedOption
+from labapp.cli._stage import DisplayOption, EventsOption, ScreenOption, WindowedOption, event_writer
 
 _NAME_HELP = "ramp, black-level, clipping, grid or eyes. Left and Right step through them."
 
@@ -22,7 +21,6 @@ def command(
     from labapp.common.problems import refusal, suggest
     from labapp.display.patterns import PATTERNS
     from labapp.display.profile import load_profile
-    from labapp.session.events import EventWriter
     from labapp.stage.facts import parse_size
     from labapp.stage.patterns import browse
     from labapp.stage.window import Window
@@ -31,11 +29,10 @@ def command(
     name = name.strip().casefold() or ("eyes" if profile.views > 1 else "ramp")
     if name not in PATTERNS:
         raise refusal("", f"'{name}' is not a test pattern.", suggest(name, PATTERNS))
-    writer = EventWriter(sys.stdout if events else None)
-    with Window(profile, screen, parse_size(windowed) if windowed else None) as window:
+    size = parse_size(windowed) if windowed else None
+    with event_writer(events) as writer, Window(profile, screen, size) as window:
         print_problems(window.facts.notices)
         for shown in browse(window, name):
-            print(f"{shown}: {PATTERNS[shown]}", file=sys.stderr if events else sys.stdout, flush=True)
+            print(f"{shown}: {PATTERNS[shown]}", flush=True)
             writer.send("ready", bits=window.facts.bits, size=window.facts.size, pattern=shown)
-    writer.send("end", complete=True)
-    writer.close()
+        writer.send("end", complete=True)

@@ -1,6 +1,5 @@
 """`labapp show`: one stimulus in the real window."""
 
-import sys
 from typing import Annotated, Any
 
 import typer
@@ -13,6 +12,7 @@ from labapp.cli._stage import (
     RightOption,
     ScreenOption,
     WindowedOption,
+    event_writer,
     media_flags,
     stimulus,
 )
@@ -34,44 +34,13 @@ def command(
 ) -> None:
     """Show one stimulus as a trial would, centred on black, until Esc."""
     from labapp.display.profile import load_profile
-    from labapp.session.events import EventWriter
-    from labapp.stage import viewer
     from labapp.stage.facts import parse_size
     from labapp.stage.loader import DEFAULT_BUDGET_MB, Loader
-    from labapp.stage.playback import Playback
-    from labapp.stage.views import check_fits
-    from labapp.stage.window import Window
+    from labapp.stage.showing import show
 
     profile, size = load_profile(display), parse_size(windowed) if windowed else None
     specs = [stimulus(file, right, media), *([stimulus(beside, "", media)] if beside else [])]
-    writer = EventWriter(sys.stdout if events else None)
-    # Untimed, nothing is gained by decoding ahead, so it streams through the least buffer.
-    with Loader(profile, memory_mb or (0 if untimed else DEFAULT_BUDGET_MB)) as loader:
-        loader.ready(specs)  # they decode while the window opens
-        with Window(profile, screen, size) as window:
-            loader.wait(specs)
-            infos = [loader.info(spec) for spec in specs]
-            check_fits(file, infos, gap, window.size, profile)
-            print_problems([*window.facts.notices, *(notice for info in infos for notice in info.notices)])
-            playback = Playback(
-                loader, specs, window.refresh_hz, loop=bool(specs[0].settings.loop) and not untimed,
-                limit_s=0 if untimed and not any(info.fps for info in infos) else None,
-                sound=True, untimed=untimed,
-            )  # fmt: skip
-            facts = window.facts
-            counts, left = viewer.play(
-                window, playback, gap=gap, timed=not untimed,
-                on_screen=lambda: writer.send(
-                    "ready", bits=facts.bits, size=facts.size, refresh_hz=facts.refresh_hz,
-                    software_clock=facts.software_clock, screen=facts.screen.number,
-                ),
-            )  # fmt: skip
-            numbers = {"frames": counts.shown, "dropped": counts.dropped, "late": counts.late}
-            if not left and not untimed:
-                writer.send("played", **numbers, duration_s=counts.duration_s)
-                viewer.hold(window)
-            complete = not left or not any(info.fps for info in infos)
-            writer.send("end", complete=complete, **numbers, duration_s=counts.duration_s)
-    writer.close()
-    if counts.dropped or counts.late:
-        print(f"warning: {counts.dropped} frames were dropped and {counts.late} late.", file=sys.stderr)
+    # Untimed, nothing is gained by decoding far ahead, so it streams through the least buffer.
+    budget_mb = memory_mb or (0 if untimed else DEFAULT_BUDGET_MB)
+    with event_writer(events) as writer, Loader(profile, budget_mb) as loader:
+        show(loader, specs, screen, size, gap, untimed, writer, print_problems)

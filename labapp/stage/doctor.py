@@ -16,7 +16,7 @@ from labapp.common.problems import InputError
 from labapp.common.version import VERSION
 from labapp.display.profile import DisplayProfile, load_profile
 from labapp.display.sim2_hdr import unpack
-from labapp.media.frame import Frame
+from labapp.media.frame import Coding, Frame
 from labapp.stage import reference
 from labapp.stage.facts import FLOAT_BITS, ScreenInfo, choose_screen, is_software, ramp_error_codes
 from labapp.stage.layers import Picture
@@ -149,10 +149,19 @@ def _read_back(window: Window) -> Check:
         return Check("Read-back", "Not tried.", "unknown", "Mend the failures above first.")
     nits = np.geomspace(0.001, profile.peak, min(width, 1024), dtype=np.float32)
     light = nits[None, :, None] * np.random.default_rng(0).uniform(0.2, 1, (min(height, 16), 1, 3))
-    layers = [Picture((Frame((light.astype(np.float32),)),), 0, 0)]
+    # Video's chroma is interpolated by the card, so that is tried too, at greys that every signal carries.
+    planes = [
+        np.random.default_rng(n).integers(440, 580, (side, side), np.uint16)
+        for n, side in enumerate((32, 16, 16))
+    ]
+    video = Coding("yuv", 10, transfer="sdr", range="limited", subsampling=(2, 2), chroma_origin=(0.0, -0.25))
+    layers = [
+        Picture((Frame((light.astype(np.float32),)),), 0, 0),
+        Picture((Frame(tuple(planes), video),), 0, 16),
+    ]
     window.draw(layers, 0.0)
     got = window.target.read()
-    wanted = reference.signal(layers, 0.0, window.facts.size, profile)[:, : got.shape[1]]
+    wanted = reference.signal(layers, 0.0, window.facts.size, profile)
     if profile.signal == "scrgb":
         error = np.abs(got.astype(np.float16).view(np.int16).astype(int) - wanted.view(np.int16)).max()
     elif profile.signal == "sim2-hdr":

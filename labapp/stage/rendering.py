@@ -8,6 +8,7 @@ from labapp.display.encode import encode
 from labapp.display.profile import DisplayProfile
 from labapp.display.stereo import view_size
 from labapp.media.clip import probe, read_frame
+from labapp.media.inspect import inspect
 from labapp.media.limits import check_size
 from labapp.media.settings import MediaSettings
 from labapp.media.spec import ClipSpec
@@ -80,4 +81,4 @@ def render(
         from labapp.display import emit
 
         write_exr(emitted, emit.emitted(codes, profile), profile.primaries)
-    return [*info.notices]
+    return inspect(spec, profile).problems

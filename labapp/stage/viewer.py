@@ -26,8 +26,7 @@ def hold(window: Window) -> None:
 
 def get_ready(window: Window, layers: Sequence[Layer], background: Light) -> None:
     while not window.prepare(layers, background):
-        window.wait(0.05)
-        window.surface.pump(0.005)
+        window.surface.pump(0.05)
 
 
 def play(

@@ -167,6 +167,10 @@ class Window:
             self._redraw()
             self.surface.swap(synced=isinstance(self._clock, RefreshClock))
 
+    def activate(self) -> None:
+        """Take the keyboard back, as after the operator has clicked on the shell."""
+        self.surface.activate()
+
     def wake(self) -> None:
         self.surface.wake()
 

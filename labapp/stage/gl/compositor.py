@@ -58,21 +58,18 @@ class Compositor:
         self._kept_is_current = False
 
     def load(self, layers: Sequence[Layer]) -> None:
-        """Upload ahead of time, and have each shader built by drawing one pixel that is never shown."""
-        self._screen.bind()
-        dots = []
+        """Upload ahead of time, and have each shader built, by drawing single pixels that are never shown."""
+        dots = {type(layer): layer.rect for layer in layers}
         for layer in layers:
             if isinstance(layer, Mask) and layer.coverage.size:
                 self.painter.load_mask(layer)
             elif isinstance(layer, Picture):
                 for view in self._order:
-                    frame = view_of(layer, view, self._profile)[0]
-                    self.painter.load(frame, "codes" if self._direct else self._output, layer.zoom > 1, True)
-            dots.append(Rect(layer.x, layer.y, 1, 1).cut(self._view))
-        for dot in (
-            {dot for dot in dots if dot} if self._backlight or not self._profile.dual_modulation else ()
-        ):
-            self._paint(self._screen, layers, (0.0, 0.0, 0.0), dot)
+                    self.painter.load(view_of(layer, view, self._profile)[0], keep=True)
+        for rect in {*dots.values(), *(layer.rect for layer in layers if isinstance(layer, Picture))}:
+            dot = Rect(rect.x + rect.width // 2, rect.y + rect.height // 2, 1, 1).cut(self._view)
+            if dot and (self._backlight or not self._profile.dual_modulation):
+                self._paint(self._screen, layers, (0.0, 0.0, 0.0), dot)
         check_errors()
 
     def draw(self, layers: Sequence[Layer], background: Rgb, backlight: Backlight | None = None) -> None:
@@ -95,9 +92,10 @@ class Compositor:
     def draw_codes(self, codes: np.ndarray) -> None:
         """A whole frame that is encoded already."""
         stored_per_unit = np.iinfo(codes.dtype).max if codes.dtype.kind == "u" else 1
-        program = self.painter.program(glsl.header(self._screen.size[1]) + _CODES)
+        program = self.painter.program("codes", lambda: Program(glsl.header(self._screen.size[1]) + _CODES))
         program.use(
-            codes=self.painter.textures.get(codes, [codes])[0], unit=float(self.code_unit * stored_per_unit)
+            codes=self.painter.textures.get(codes, lambda: [codes])[0],
+            unit=float(self.code_unit * stored_per_unit),
         )
         self._screen.bind()
         self._screen.draw(self._screen.rect)
@@ -119,7 +117,7 @@ class Compositor:
         if not encoders.is_pointwise(profile) or profile.stereo in (*_SPLIT, "quad-buffer"):
             self._compose(target, layers, background, [area])
             return
-        if not (self._direct and any(layer.rect.cut(area) == area for layer in pictures)):
+        if not any(self._covers(layer, area) for layer in pictures):
             target.clear(area, self._background_code(background))
         if self._direct:
             for layer in pictures:
@@ -144,6 +142,8 @@ class Compositor:
             for region in regions:
                 for rect in self._on_screen(region):
                     target.draw(rect)
+        if self._profile.stereo == "quad-buffer" and not target.name:
+            gl.glDrawBuffer(gl.GL_BACK)  # both eyes
 
     def _compose_eye(
         self, canvas: Target, eye: int, layers: Sequence[Layer], background: Rgb, regions: list[Rect]
@@ -151,7 +151,8 @@ class Compositor:
         profile, whole = self._profile, bounds(regions)
         canvas.bind()
         for region in regions:
-            canvas.clear(region, background)
+            if not any(self._covers(layer, region) for layer in layers):
+                canvas.clear(region, background)
         for layer in layers:
             if isinstance(layer, Box):
                 if seen := layer.rect.cut(whole):
@@ -164,6 +165,11 @@ class Compositor:
                     frame, rect = view_of(layer, self._order[place], profile)
                     for region in regions:
                         self.painter.picture(canvas, layer, frame, rect, region, self._output, **more)
+
+    def _covers(self, layer: Layer, region: Rect) -> bool:
+        """Whether it hides all of that region. Many views are blended in, over whatever was there."""
+        plain = isinstance(layer, Picture) and not layer.disparity and self._output != "view"
+        return plain and layer.rect.cut(region) == region
 
     def _on_screen(self, region: Rect) -> list[Rect]:
         """Where a region of the views lands once they are packed."""

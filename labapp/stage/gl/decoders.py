@@ -1,6 +1,9 @@
-"""The GLSL twin of `media.light`: a frame's planes, as they were decoded, to signal and light."""
+"""The GLSL twin of `media.light`: a frame's planes to signal and light.
 
-from dataclasses import dataclass
+The conversion's numbers are written into the text, and places come from the vertex shader. A software
+driver spends a third of its time on either otherwise, and a card loses nothing.
+"""
+
 from typing import Any
 
 import numpy as np
@@ -8,109 +11,86 @@ import numpy as np
 from labapp.display.pipeline import MAX_LIGHT_NITS
 from labapp.media.frame import Frame
 from labapp.media.light import Conversion
-from labapp.stage.gl.glsl import number
+from labapp.stage.gl.glsl import number, times, vec3
+from labapp.stage.gl.planes import is_subsampled, stored_per_unit
+from labapp.stage.layers import Picture, Rect
 
+_PLACES = """uniform vec4 to_planes, plane_offset;
+vec4 in_planes(vec2 pixel) { return pixel.xyxy * to_planes + plane_offset; }  // luma, then chroma
+"""
+VERTEX = f"""#version 330 core
+{_PLACES}
+uniform vec4 part;  // of the picture, in its own pixels
+out vec2 pixel;
+out vec4 place;
+void main() {{
+    vec2 corner = vec2(gl_VertexID & 1, gl_VertexID >> 1);
+    pixel = part.xy + part.zw * vec2(corner.x, 1.0 - corner.y);
+    place = in_planes(pixel);
+    gl_Position = vec4(corner * 2.0 - 1.0, 0.0, 1.0);
+}}"""
 _STORED = {
-    "packed": "texelFetch(plane0, p, 0).rgb",
-    "triples": "vec3(at(plane0, p * ivec2(3, 1)), at(plane0, p * ivec2(3, 1) + ivec2(1, 0)),"
-    " at(plane0, p * ivec2(3, 1) + ivec2(2, 0)))",
-    "planar": "vec3(at(plane0, p), at(plane1, p), at(plane2, p))",
-    "grey": "vec3(at(plane0, p))",
-    "subsampled": "vec3(at(plane0, p), between(plane1, c), between(plane2, c))",
-    "filtered": "vec3(at(plane0, p), filtered(plane1, c), filtered(plane2, c))",
-}
-_TRANSFERS = {
-    "linear": "v",
-    "pq": "pq_eotf(v)",
-    "power": "curve.x + (curve.y - curve.x) * power(min(bend.x * v + bend.y, 1.0), curve.z)",
-    "hlg": "curve.y * hlg_gain(hlg_inverse_oetf(v), weights, curve.z - 1.0) * hlg_inverse_oetf(v)",
+    "packed": "texture(plane0, at.xy).rgb",
+    "grey": "texture(plane0, at.xy).rrr",
+    "planar": "vec3(texture(plane0, at.xy).r, texture(plane1, at.xy).r, texture(plane2, at.xy).r)",
+    "subsampled": "vec3(texture(plane0, at.xy).r, texture(plane1, at.zw).rg)",
 }
 
 
-@dataclass(frozen=True)
-class Decoder:
-    """What changes a shader's text. Numbers are uniforms, so that few shaders serve a whole study."""
+def places(frame: Frame, layer: Picture, rect: Rect, seen: Rect) -> dict[str, Any]:
+    """The uniforms that draw the part `seen` of a picture that lies at `rect`."""
+    zoom, luma = layer.zoom, (1 / frame.width, 1 / frame.height)
+    (rows, columns), coding = frame.planes[-1].shape[:2], frame.coding
+    chroma = list(zip(coding.subsampling, coding.chroma_origin, (columns, rows), strict=True))
+    left, top = layer.part.x + (seen.x - rect.x) / zoom, layer.part.y + (seen.y - rect.y) / zoom
+    return {
+        "part": (left, top, seen.width / zoom, seen.height / zoom),
+        "to_planes": (*luma, *(1 / (step * size) for step, _, size in chroma)),
+        "plane_offset": (0.0, 0.0, *((origin + 0.5 - 0.5 / step) / size for step, origin, size in chroma)),
+    }
 
-    fetch: str
-    floating: bool
-    transfer: str
-    mixes: bool
-    converts: bool
-    zooms: bool
 
-    def source(self) -> str:
-        """Defines `picture_signal(pixel)` and `picture_light(pixel)`, for pixels of the target."""
-        limit, linear = number(MAX_LIGHT_NITS), self.transfer == "linear"
-        steps = ["s = mix(s, vec3(0.0), nan);"] if self.floating else []
-        steps.append("vec3 v = (mixing * s) + lift;" if self.mixes else "vec3 v = s * gains + lift;")
-        if not linear:
-            steps.append("v = clamp(v, 0.0, 1.0);")
-        elif self.floating:
-            steps.append(f"v = clamp(v, -{limit}, {limit});")
-            steps.append("v = mix(v, vec3(ceiling), equal(bits, uvec3(0x7F800000u)));")
-            steps.append("v = mix(v, vec3(0.0), equal(bits, uvec3(0xFF800000u)));")
-        light = f"clamp(primaries * x, -{limit}, {limit})" if self.converts else "x"
-        return f"""uniform sampler2D plane0, plane1, plane2;
-uniform ivec2 corner, source;
-uniform int zoom;
-uniform vec4 chroma;  // to the chroma planes: scale, then offset
-uniform mat3 mixing, primaries;
-uniform vec3 gains, lift, curve, weights;
-uniform vec2 bend;
-uniform float ceiling;
-float at(sampler2D plane, ivec2 p) {{ return texelFetch(plane, p, 0).r; }}
-float filtered(sampler2D plane, vec2 c) {{ return texture(plane, c).r; }}
-float between(sampler2D plane, vec2 c) {{
-    ivec2 last = textureSize(plane, 0) - 1, low = ivec2(floor(c));
-    ivec2 a = clamp(low, ivec2(0), last), b = clamp(low + 1, ivec2(0), last);
-    vec2 part = c - floor(c);
-    return mix(mix(at(plane, a), at(plane, ivec2(b.x, a.y)), part.x),
-               mix(at(plane, ivec2(a.x, b.y)), at(plane, b), part.x), part.y);
-}}
-vec3 picture_signal(ivec2 p) {{
-    p = source + (p - corner){" / zoom" if self.zooms else ""};
-    vec2 c = vec2(p) * chroma.xy + chroma.zw;
-    vec3 s = {_STORED[self.fetch]};
-    // By the bits, since a driver may assume that isnan() is never true.
-    uvec3 bits = floatBitsToUint(s);
-    bvec3 nan = greaterThan(bits & 0x7FFFFFFFu, uvec3(0x7F800000u));
+def _transfer(conversion: Conversion) -> str:
+    white, black, gamma = conversion.white_nits, conversion.black_nits, conversion.gamma
+    bent = f"min({number(conversion.curve_gain)} * v + {number(conversion.curve_offset)}, 1.0)"
+    gain = f"hlg_gain(hlg_inverse_oetf(v), {vec3(conversion.hlg_weights)}, {number(gamma - 1)})"
+    return {
+        "linear": "v",
+        "pq": "pq_eotf(v)",
+        "power": f"{number(black)} + {number(white - black)} * power({bent}, {number(gamma)})",
+        "hlg": f"{number(white)} * {gain} * hlg_inverse_oetf(v)",
+    }[conversion.transfer]
+
+
+def decoder(frame: Frame, conversion: Conversion, zooms: bool) -> str:
+    """Defines `picture_signal()` and `picture_light()`."""
+    limit, floating = number(MAX_LIGHT_NITS), frame.planes[0].dtype.kind == "f"
+    layout = "subsampled" if is_subsampled(frame.coding) else frame.coding.layout.replace("yuv", "planar")
+    matrix = np.array(conversion.matrix) * conversion.gains
+    scaled = matrix * stored_per_unit(frame)
+    mixed = times(scaled, "s") if frame.coding.layout == "yuv" else f"s * {vec3(np.diag(scaled))}"
+    steps = [f"vec3 v = {mixed} + {vec3(-matrix @ conversion.offsets)};"]
+    if floating:  # by the bits, since a driver may assume that isnan() is never true
+        steps = [
+            "uvec3 bits = floatBitsToUint(s);",
+            "s = mix(s, vec3(0.0), greaterThanEqual(bits & 0x7FFFFFFFu, uvec3(0x7F800000u)));",
+            *steps,
+            f"v = clamp(v, -{limit}, {limit});",
+            f"v = mix(v, {vec3(conversion.peak_nits)}, equal(bits, uvec3(0x7F800000u)));",
+        ]
+    light = times(conversion.primaries, "x")
+    return f"""uniform sampler2D plane0, plane1, plane2;
+{_PLACES if zooms else ""}
+in vec2 pixel;
+in vec4 place;
+vec3 picture_signal() {{
+    vec4 at = {"in_planes(floor(pixel) + 0.5)" if zooms else "place"};
+    vec3 s = {_STORED[layout]};
     {" ".join(steps)}
-    return v;
+    return {"v" if conversion.transfer == "linear" else "clamp(v, 0.0, 1.0)"};
 }}
-vec3 picture_light(ivec2 p) {{
-    vec3 v = picture_signal(p), x = {_TRANSFERS[self.transfer]};
-    return {light};
+vec3 picture_light() {{
+    vec3 v = picture_signal(), x = {_transfer(conversion)};
+    return {light if conversion.same_primaries or not floating else f"clamp({light}, -{limit}, {limit})"};
 }}
 """
-
-
-def texture_planes(frame: Frame, max_side: int) -> tuple[str, list[np.ndarray]]:
-    """How the shader fetches the frame, and the arrays to upload."""
-    coding, planes = frame.coding, list(frame.planes)
-    if coding.layout == "yuv":
-        in_place = coding.subsampling == (1, 1) and coding.chroma_origin == (0, 0)
-        return "planar" if in_place else "subsampled", planes
-    if coding.layout == "packed" and planes[0].shape[2] == 3 and frame.width * 3 <= max_side:
-        # No card stores three channels, and drivers pad them slowly. One channel is a plain copy.
-        return "triples", [planes[0].reshape(frame.height, -1)]
-    return coding.layout, planes
-
-
-def uniforms(frame: Frame, conversion: Conversion, fetch: str, stored_per_unit: int) -> dict[str, Any]:
-    gains = np.array(conversion.gains)
-    matrix = np.array(conversion.matrix) * gains
-    step, origin = 1 / np.array(frame.coding.subsampling), np.array(frame.coding.chroma_origin)
-    if fetch == "filtered":
-        size = np.array(frame.planes[1].shape[::-1])
-        step, origin = step / size, (origin + 0.5) / size
-    return {
-        "chroma": [*step.tolist(), *origin.astype(float).tolist()],
-        "mixing": (matrix * float(stored_per_unit)).tolist(),
-        "gains": (gains * float(stored_per_unit)).tolist(),
-        "lift": (-matrix @ np.array(conversion.offsets, float)).tolist(),
-        "primaries": np.array(conversion.primaries, float).tolist(),
-        "curve": [float(conversion.black_nits), float(conversion.white_nits), float(conversion.gamma)],
-        "bend": [float(conversion.curve_gain), float(conversion.curve_offset)],
-        "weights": [float(weight) for weight in conversion.hlg_weights],
-        "ceiling": float(conversion.peak_nits),
-    }

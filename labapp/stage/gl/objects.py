@@ -58,17 +58,17 @@ def _compiled(kind: int, source: str) -> int:
 class Program:
     """A fragment shader that is run over rectangles."""
 
-    def __init__(self, fragment: str) -> None:
+    def __init__(self, fragment: str, vertex: str = _VERTEX) -> None:
         self.name = gl.glCreateProgram()
         self._places: dict[str, int] = {}
-        for kind, source in ((gl.GL_VERTEX_SHADER, _VERTEX), (gl.GL_FRAGMENT_SHADER, fragment)):
+        for kind, source in ((gl.GL_VERTEX_SHADER, vertex), (gl.GL_FRAGMENT_SHADER, fragment)):
             shader = _compiled(kind, source)
             gl.glAttachShader(self.name, shader)
             gl.glDeleteShader(shader)
         gl.glLinkProgram(self.name)
 
     def use(self, **uniforms: Any) -> None:
-        """Python's types choose GLSL's: ints, floats, tuples of either, 3×3 rows, and textures."""
+        """Python's types choose GLSL's: ints, floats, tuples of either, and textures."""
         gl.glUseProgram(self.name)
         unit = 0
         for name, value in uniforms.items():
@@ -80,11 +80,11 @@ class Program:
                 value.bind(unit)
                 value, unit = unit, unit + 1
             values = value if isinstance(value, Sequence) else (value,)
-            if isinstance(values[0], Sequence):
-                gl.glUniformMatrix3fv(place, 1, True, (gl.GLfloat * 9)(*(x for row in values for x in row)))
-            else:
-                kind = "f" if isinstance(values[0], float) else "i"
-                getattr(gl, f"glUniform{len(values)}{kind}")(place, *values)
+            kind = "f" if isinstance(values[0], float) else "i"
+            getattr(gl, f"glUniform{len(values)}{kind}")(place, *values)
+
+    def delete(self) -> None:
+        gl.glDeleteProgram(self.name)
 
 
 class Texture:
@@ -137,10 +137,14 @@ class Target:
     def _flipped(self, rect: Rect) -> tuple[int, int, int, int]:
         return rect.x, self.size[1] - rect.y - rect.height, rect.width, rect.height
 
-    def draw(self, rect: Rect) -> None:
+    def draw(self, rect: Rect, blend: tuple[int, int] | None = None) -> None:
         """Run the program in use over `rect`."""
+        if blend:
+            gl.glEnable(gl.GL_BLEND)
+            gl.glBlendFunc(*blend)
         gl.glViewport(*self._flipped(rect))
         gl.glDrawArrays(gl.GL_TRIANGLE_STRIP, 0, 4)
+        gl.glDisable(gl.GL_BLEND)
 
     def clear(self, rect: Rect, colour: Sequence[float]) -> None:
         if rect != self.rect:

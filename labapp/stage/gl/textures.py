@@ -1,8 +1,8 @@
 """The textures of frames and masks: uploaded once, reused for video, and gone with what they hold."""
 
 import weakref
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,10 +16,10 @@ _RECENT_FRAMES = 2  # a card may still be reading these, and writing to them wou
 @dataclass(eq=False)
 class _Entry:
     owner: weakref.ref[object]
+    version: int
     shape: object
     nbytes: int
-    textures: list[Texture] = field(default_factory=list)
-    version: int | None = None
+    textures: list[Texture]
     used: int = 0
     kept: bool = False
 
@@ -34,25 +34,24 @@ class TextureCache:
         return sum(len(entry.textures) for entry in (*self._entries.values(), *self._spare))
 
     def get(
-        self, owner: object, planes: Sequence[np.ndarray], version: int = 0, keep: bool = False
+        self, owner: object, planes: Callable[[], list[np.ndarray]], version: int = 0, keep: bool = False
     ) -> list[Texture]:
-        """Textures of `planes`; those after the first are filtered. `keep` holds them while `owner` lives."""
+        """Two channels are chroma, and are filtered. `keep` holds the textures while `owner` lives."""
         entry = self._entries.get(id(owner))
-        if entry and entry.owner() is not owner:
+        if entry and (entry.owner() is not owner or entry.version != version):
             self._spare.append(self._entries.pop(id(owner)))
             entry = None
         if entry is None:
-            shape = [(plane.shape, plane.dtype) for plane in planes]
-            entry = self._entries[id(owner)] = _Entry(
-                weakref.ref(owner), shape, sum(p.nbytes for p in planes)
-            )
+            arrays = planes()
+            shape = [(array.shape, array.dtype) for array in arrays]
             if spare := next((spare for spare in self._spare if spare.shape == shape), None):
                 self._spare.remove(spare)
-            entry.textures = spare.textures if spare else [Texture(smooth=n > 0) for n in range(len(planes))]
-        if entry.version != version:
-            for texture, plane in zip(entry.textures, planes, strict=True):
-                texture.upload(plane)
-        entry.version, entry.used, entry.kept = version, self._frame, entry.kept or keep
+            textures = spare.textures if spare else [Texture(smooth=a.shape[2:] == (2,)) for a in arrays]
+            for texture, array in zip(textures, arrays, strict=True):
+                texture.upload(array)
+            nbytes = sum(array.nbytes for array in arrays)
+            entry = self._entries[id(owner)] = _Entry(weakref.ref(owner), version, shape, nbytes, textures)
+        entry.used, entry.kept = self._frame, entry.kept or keep
         return entry.textures
 
     def end_frame(self) -> None:

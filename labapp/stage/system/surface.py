@@ -154,6 +154,9 @@ class Surface(ABC):
     def _drain(self) -> None:  # noqa: B027
         """For systems whose step takes one event alone."""
 
+    def activate(self) -> None:
+        self.window.activate()
+
     def wake(self) -> None:
         pyglet.app.platform_event_loop.notify()
 
