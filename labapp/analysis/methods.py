@@ -166,7 +166,7 @@ def _subjects(subjects: list[Subject]) -> Iterator[str]:
         details.append(f"aged {min(ages):g} to {max(ages):g}, median {median(ages):g}")
     sessions = max((len(subject.sessions) for subject in subjects), default=1)
     yield (
-        f"{counted(len(subjects), 'subject')}{f' ({listed(details)})' if details else ''} took part"
+        f"The panel had {counted(len(subjects), 'subject')}{f' ({listed(details)})' if details else ''}"
         + f", in up to {sessions} sessions each" * (sessions > 1)
         + "."
     )

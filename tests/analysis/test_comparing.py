@@ -156,5 +156,6 @@ def test_commands_for_codecs_and_metrics(cli, tmp_path):
     assert cli("compare", "metrics", *given, "--metric", "bitrate", "--metric", "error")[0] == 0
     best = table((tmp_path / "out/tables/metrics.csv").read_text()).iloc[0]
     assert best["metric"] == "error" and float(best["pearson"]) > 0.99 and float(best["auc_better"]) > 0.95
+    assert "falls as" in cli("compare", "codecs", *given[:3], "--anchor", "old", "--metric", "error")[2]
     status, _, error = cli("compare", "codecs", *given, "--anchor", "olde")
     assert status == 2 and "Did you mean 'old'" in error

@@ -42,7 +42,7 @@ def compare_codecs(
     if not usable.all():
         names = listed((table["source"] + " " + table["condition"])[~usable])
         part.warn(f"Left out, for want of a positive {rate} or a {votes.label}: {names}.")
-    rows, shown, short = [], [], []
+    rows, shown, short, falling = [], [], [], []
     for source, own in table[usable].groupby("source", sort=False):
         ladders = {
             name: Ladder(np.log10(steps["_rate"].to_numpy()), *steps[["_value", "_ci95"]].to_numpy(float).T)
@@ -50,6 +50,7 @@ def compare_codecs(
             if steps["_rate"].nunique() >= FEWEST_RATES
         }
         short += [f"{name} on {source}" for name in codecs if name not in ladders]
+        falling += [f"{name} on {source}" for name, ladder in ladders.items() if ladder.falls()]
         if anchor in ladders:
             rows += [
                 _row(source, name, ladders[anchor], ladders[name], scale)
@@ -64,6 +65,9 @@ def compare_codecs(
         raise refusal("", cause, "Check the columns given with --codec and --rate.")
     if short:
         part.warn(f"Left out, with fewer than {FEWEST_RATES} rates: {listed(short)}.")
+    if falling:
+        cause = f"The {votes.label} falls as the {rate} rises for {listed(falling)}."
+        part.warn(cause, "Both methods assume that it rises, so do not trust those gaps.")
     _add_tables(part, pd.DataFrame(rows), votes.label)
     if scale is None and not metric:
         part.warn("SCENIC is left out: it needs a rating scale's range.", "State it, as in --scale 1:5.")

@@ -22,6 +22,11 @@ class Ladder:
     quality: np.ndarray
     ci95: np.ndarray
 
+    def falls(self) -> bool:
+        """Whether any point is below one of a lower rate, by more than their intervals."""
+        lower = (self.quality + self.ci95)[:, None] < self.quality - self.ci95
+        return bool((lower & (self.r[:, None] > self.r)).any())
+
 
 def _mean_gap(anchor: Curve, test: Curve, low: float, high: float) -> float:
     if not low < high:

@@ -39,11 +39,15 @@ def analyse_question(rows: pd.DataFrame, setup: Setup, options: Options, progres
     if votes.empty:
         return part
     pairs = Pairs.of(votes)
-    groups, scaled = pairs.groups(), []
-    for group in groups:
-        scaled.append(scale_group(group, options))
+    groups = pairs.groups()
+    scaled: list[Scaled] = []
+
+    def report(done: int, total: int) -> None:
         if progress:
-            progress(len(scaled), len(groups))
+            progress(len(scaled) * total + done, len(groups) * total)
+
+    for group in groups:
+        scaled.append(scale_group(group, options, report))
     scores = pairs.stimuli.assign(question=name).join(pd.concat([own.scores for own in scaled]))
     likelihood = sum(own.log_likelihood for own in scaled) / np.bincount(pairs.subject)
     reasons = {} if options.screening == "none" else checks.outliers(likelihood)

@@ -6,6 +6,7 @@ import numpy as np
 import scipy  # its sparse part is loaded on first use, and so not for ratings
 
 from labapp.analysis.pairs.objective import JOD_SD, Edges, Model, Objective, log_probability
+from labapp.analysis.study import Progress
 
 __all__ = ["JOD_SD", "Fit", "fit_samples", "fit_scale"]
 
@@ -31,16 +32,18 @@ def fit_scale(wins: np.ndarray, prior: bool = True, model: Model = "thurstone") 
     return Fit(scores[0] - scores[0].mean(), covariance, clusters[0])
 
 
-def fit_samples(edges: Edges, wins: np.ndarray, start: np.ndarray, prior: bool) -> np.ndarray:
+def fit_samples(
+    edges: Edges, wins: np.ndarray, start: np.ndarray, prior: bool, progress: Progress | None = None
+) -> np.ndarray:
     """Thurstone scores for each row of `wins` (samples × edges), from the whole panel's."""
     batch = max(1, _BATCH_CELLS // (len(edges.first) * 30 + edges.size**2))
-    pieces = [wins[at : at + batch] for at in range(0, len(wins), batch)]
-    return np.vstack(
-        [
-            _fit_bounded(edges, own, np.tile(start, (len(own), 1)), "thurstone", prior, 1e-4)[0]
-            for own in pieces
-        ]
-    )
+    scores = np.tile(start, (len(wins), 1))
+    for at in range(0, len(wins), batch):
+        own = slice(at, at + batch)
+        scores[own] = _fit_bounded(edges, wins[own], scores[own], "thurstone", prior, 1e-4)[0]
+        if progress:
+            progress(min(at + batch, len(wins)), len(wins))
+    return scores
 
 
 def _fit_bounded(

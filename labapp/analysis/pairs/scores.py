@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri, stdtrit
 from labapp.analysis.pairs.counts import Pairs
 from labapp.analysis.pairs.objective import Edges, log_probability
 from labapp.analysis.pairs.scaling import Fit, fit_samples, fit_scale
-from labapp.analysis.study import Options
+from labapp.analysis.study import Options, Progress
 
 FEWEST_FOR_BOOTSTRAP = 4  # subjects
 _Z95 = float(ndtri(0.975))
@@ -24,7 +24,7 @@ class Scaled:
     plain_is_finite: bool
 
 
-def scale_group(group: Pairs, options: Options) -> Scaled:
+def scale_group(group: Pairs, options: Options, progress: Progress | None = None) -> Scaled:
     wins, anchor = group.wins(), group.anchor()
     plain, logistic = fit_scale(wins, prior=False), fit_scale(wins, False, "bradley-terry")
     fit = fit_scale(wins) if options.prior else plain
@@ -35,7 +35,7 @@ def scale_group(group: Pairs, options: Options) -> Scaled:
     bound = _bounds(fit, anchor)
     resampled = options.bootstrap > 0 and len(voters) >= FEWEST_FOR_BOOTSTRAP
     if resampled:
-        drawn_low, drawn_high = _bootstrap(edges, by_subject, fit, anchor, options)
+        drawn_low, drawn_high = _bootstrap(edges, by_subject, fit, anchor, options, progress)
         # Resampling a panel that all voted alike shows no spread, though the score is far from certain.
         varies = (bound == "") & (drawn_high - drawn_low > 1e-3)
         low = np.where(varies, np.minimum(drawn_low, jod), low)
@@ -85,11 +85,16 @@ def _bounds(fit: Fit, anchor: np.ndarray) -> np.ndarray:
 
 
 def _bootstrap(
-    edges: Edges, by_subject: np.ndarray, fit: Fit, anchor: np.ndarray, options: Options
+    edges: Edges,
+    by_subject: np.ndarray,
+    fit: Fit,
+    anchor: np.ndarray,
+    options: Options,
+    progress: Progress | None,
 ) -> np.ndarray:
     count = len(by_subject)
     draws = np.random.default_rng(options.seed).multinomial(count, [1 / count] * count, options.bootstrap)
-    samples = fit_samples(edges, draws @ by_subject, fit.scores, options.prior)
+    samples = fit_samples(edges, draws @ by_subject, fit.scores, options.prior, progress)
     # Plain percentiles are too narrow for a panel's few subjects: Hesterberg's expansion allows for that.
     tail = ndtr(np.sqrt(count / (count - 1)) * stdtrit(count - 1, 0.025))
     return np.quantile(samples - (samples @ anchor)[:, None], [tail, 1 - tail], axis=0, method="weibull")

@@ -67,6 +67,8 @@ def _styled(theme: Theme) -> Iterator[None]:
         "axes.spines.right": False,
         "axes.axisbelow": True,
         "figure.labelsize": 8,
+        "figure.constrained_layout.w_pad": 0.07,
+        "figure.constrained_layout.h_pad": 0.06,
         "grid.color": theme.grid,
         "grid.linewidth": 0.7,
         "legend.frameon": False,

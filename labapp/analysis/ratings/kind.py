@@ -98,9 +98,11 @@ def analyse_question(
     _explain_gaps(part, ratings, model)
     _describe(part, answers, options)
 
-    low, high = scores["mos"] - scores["ci95"], scores["mos"] + scores["ci95"]
-    shown = part.scores.assign(_value=scores["mos"], _low=low, _high=high, _screened=scores["mos_screened"])
-    part.plots += score_plots(shown, columns, "MOS", question)
+    # A double-stimulus vote means little without its trial's reference.
+    measure = "dmos" if answers.differences and "dmos" in scores and scores["dmos"].notna().all() else "mos"
+    value, reach = scores[measure], scores["ci95" if measure == "mos" else "dmos_ci95"]
+    ends = {"_low": value - reach, "_high": value + reach, "_screened": scores[f"{measure}_screened"]}
+    part.plots += score_plots(part.scores.assign(_value=value, **ends), columns, measure.upper(), question)
     part.plots += panel_plots(ratings.stimuli, matrix, part.subjects, question)
     if answers.differences:  # higher stays better
         screened = -answers.differences.only(kept[answers.differences.row]).matrix()
