@@ -113,7 +113,12 @@ class Desk(QWidget):
         trials = sum(done for subject in subjects for done, _ in subject.sessions.values())
         bar.set_note("Results", counted(trials, "trial") if trials else "No votes yet")
         recovered = document.recovered and document.dirty
-        self.recovered.say("Unsaved changes from last time have been brought back." * recovered)
+        since = (
+            " The files were edited since: keeping these changes replaces that edit."
+            * document.draft_outdated
+        )
+        news = f"Unsaved changes from last time have been brought back.{since}"
+        self.recovered.say(news * recovered, "warning" if since else "")
         warning = "This experiment has votes, and these edits would change what they mean."
         self.conflict.say(warning * bool(document.conflicts), "warning")
         self._banners.setVisible(recovered or bool(document.conflicts))

@@ -121,7 +121,7 @@ def _main() -> None:
     start_log(["helper"])
     with suppress(psutil.Error):  # a running session comes first
         psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
-    with suppress(EOFError, OSError, KeyboardInterrupt):
+    with suppress(EOFError, OSError, KeyboardInterrupt, pickle.UnpicklingError):
         _serve(sys.stdin.buffer, replies)
     os._exit(0)
 

@@ -45,6 +45,7 @@ _YES = ("yes", "y", "true", "1", "x", "oui", "ja", "sí", "si", "vrai", "wahr")
 _NO = ("no", "n", "false", "0", "non", "nein", "faux", "falsch")
 _CODE_HEADINGS = ("code", "id", "subject_id", "subject_code", "participant", "observer")
 _PERSONAL = ("name", "first_name", "last_name", "full_name", "surname", "email", "e_mail", "phone", "address")
+_SUMMARY_ROWS = ("total", "totals", "sum", "mean", "average")
 _DERIVED = re.compile(r"subject|slot|screening|session_\d+")
 
 
@@ -225,6 +226,12 @@ def read_subject_list(
     lines: dict[str, int] = {}
     for line, cells in table.rows:
         where = table.where(line)
+        if column_key(cells["subject"]).rstrip(":") in _SUMMARY_ROWS:
+            notices.append(Problem(where, f"Left out the row '{cells['subject']}'.", severity="advice"))
+            continue
+        if not any(map(str.isalnum, cells["subject"])):
+            problems.append(Problem(where, "The row has no subject's code.", "Give it one, or remove it."))
+            continue
         try:
             code = subject_code(cells["subject"])
         except InputError as error:
@@ -236,7 +243,7 @@ def read_subject_list(
             subjects[code] = tidy_answers(
                 settings, {name: cells[name] for name in kept if cells[name]}, where
             )
-    if not table.rows:
+    if not subjects and not problems:
         problems.append(Problem(str(path), "The list has no subjects.", "Give each a row."))
     raise_errors(problems)
     return subjects

@@ -41,6 +41,7 @@ class Document(QObject):
         self.on_disk = opened.saved
         self.contents = opened.draft or opened.saved
         self.recovered = opened.draft is not None
+        self.draft_outdated = opened.draft_outdated
         self.experiment: Experiment | None = None
         self.problems: list[Problem] = []
         self.loading = self.checking = True
@@ -198,7 +199,9 @@ class Document(QObject):
         """Raises InputError. The window's Save also guards the meaning of votes: pages use that."""
         if self.dirty and not overwrite and self.path.exists():
             now = files.read_contents(self.path)
-            table_at_stake = self.contents.table != self.on_disk.table and now.text == self.text
+            table_at_stake = self.contents.table != self.on_disk.table and (
+                now.table_path(self.folder) == self.contents.table_path(self.folder)
+            )
             if now.text != self.on_disk.text or (table_at_stake and now.table != self.on_disk.table):
                 raise refusal(self.path, "Another program has changed the experiment.", key="changed")
         self.contents = self.on_disk = files.save_contents(self.path, self.contents, self.on_disk)

@@ -1,5 +1,6 @@
 """An experiment's two files as one value, and how it is read, saved and kept as a draft."""
 
+import hashlib
 import json
 from collections.abc import Mapping
 from contextlib import suppress
@@ -44,6 +45,10 @@ class Contents:
     def data(self) -> dict[str, Any]:
         return parse_toml(self.text, "experiment")
 
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256((self.text + self.table.as_text()).encode()).hexdigest()
+
     def table_path(self, folder: Path) -> Path:
         return resolve_path(folder, str(look_up(self.data, "stimuli") or "stimuli.csv"))
 
@@ -53,17 +58,18 @@ class Opened:
     path: Path
     saved: Contents
     draft: Contents | None  # unsaved work that a crash left behind
+    draft_outdated: bool = False  # the files have changed since it was made
 
 
 def open_files(given: Path | str) -> Opened:
     path = experiment_path(given)
-    saved, draft = read_contents(path), None
+    saved, draft, outdated = read_contents(path), None, False
     with suppress(OSError, ValueError, KeyError, TypeError, InputError):
         kept = json.loads(draft_path(path).read_bytes())
         table = StimuliTable(tuple(kept["columns"]), tuple(kept["rows"])) if "rows" in kept else saved.table
         parse_toml(kept["text"], "draft")
-        draft = Contents(kept["text"], table)
-    return Opened(path, saved, None if draft == saved else draft)
+        draft, outdated = Contents(kept["text"], table), kept["base"] != saved.digest
+    return Opened(path, saved, None if draft == saved else draft, outdated)
 
 
 def read_contents(path: Path) -> Contents:
@@ -122,7 +128,7 @@ def keep_draft(path: Path, contents: Contents, saved: Contents) -> None:
         with suppress(OSError):
             draft_path(path).unlink()
         return
-    draft: dict[str, Any] = {"path": str(path), "text": contents.text}
+    draft: dict[str, Any] = {"path": str(path), "text": contents.text, "base": saved.digest}
     if contents.table != saved.table:
         draft |= {"columns": contents.table.columns, "rows": [dict(row) for row in contents.table.rows]}
     write_atomically(draft_path(path), json.dumps(draft))
