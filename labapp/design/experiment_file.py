@@ -14,6 +14,7 @@ from labapp.design.sections import (
     VotingSettings,
 )
 from labapp.design.task_settings import TaskSettings
+from labapp.design.tracking import TrackingSettings
 from labapp.media.settings import MediaSettings
 
 FILE_NAME = "experiment.toml"
@@ -35,5 +36,6 @@ class ExperimentFile(Settings):
     voting: VotingSettings = VotingSettings()
     playback: PlaybackSettings = PlaybackSettings()
     task: TaskSettings = TaskSettings()
+    tracking: TrackingSettings = TrackingSettings()
     subjects: SubjectSettings = SubjectSettings()
     questions: tuple[Question, ...] | None = Field(None, min_length=1, max_length=12)
