@@ -75,7 +75,8 @@ def test_plots_redraw_on_one_figure_in_the_dark_and_save_as_pdf(result):
         draw(plot, canvas.figure, DARK)
         canvas.draw()
         assert bytes(canvas.buffer_rgba())[:3].hex() == DARK.paper[1:]
-        assert {label.get_color() for label in canvas.figure.axes[0].get_xticklabels()} == {DARK.ink}
+        axes = canvas.figure.axes[0]
+        assert {label.get_color() for label in (*axes.get_xticklabels(), *axes.texts)} == {DARK.ink}
     pdf = render(result.plots[0], "pdf")
     assert pdf.startswith(b"%PDF") and b"/Type3" not in pdf
 
