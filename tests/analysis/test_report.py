@@ -71,7 +71,7 @@ def test_the_catalogue_has_every_plot_under_a_safe_name(result):
 
 def test_plots_redraw_on_one_figure_in_the_dark_and_save_as_pdf(result):
     canvas = FigureCanvasAgg(Figure((5, 4), 50))
-    for plot in result.plots[2:4]:
+    for plot in result.plots[:2]:
         draw(plot, canvas.figure, DARK)
         canvas.draw()
         assert bytes(canvas.buffer_rgba())[:3].hex() == DARK.paper[1:]
