@@ -51,11 +51,7 @@ def _prepare(experiment: "Experiment", everything: bool, estimate: bool, writer:
     from labapp.stage import preparing
     from labapp.stage.cache import cache_dir
 
-    screen, budget_mb = experiment.screen, experiment.file.playback.memory_mb
-    groups = preparing.screen_groups(experiment)
-    jobs = preparing.plan_jobs(
-        experiment.display, groups, screen.gap, screen.background, budget_mb, everything
-    )
+    jobs = preparing.experiment_jobs(experiment, everything)
     frames, nbytes, free = sum(j.frames for j in jobs), sum(j.nbytes for j in jobs), preparing.free_bytes()
     for job in jobs:
         print(f"{job.what}, {job.frames:,} frames, {_size(job.nbytes)}")

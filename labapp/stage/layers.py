@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from labapp.design.placement import place
+
 if TYPE_CHECKING:
     from labapp.media.frame import Frame
 
@@ -116,9 +118,5 @@ def centred(views: tuple[Frame, ...], size: tuple[int, int]) -> Picture:
 
 def side_by_side(pictures: Sequence[tuple[Frame, ...]], size: tuple[int, int], gap: int) -> list[Picture]:
     """The pictures in a row, centred as a whole."""
-    x = (size[0] - sum(views[0].width + gap for views in pictures) + gap) // 2
-    row = []
-    for views in pictures:
-        row.append(Picture(views, x, (size[1] - views[0].height) // 2))
-        x += views[0].width + gap
-    return row
+    corners = place([(views[0].width, views[0].height) for views in pictures], size, gap)
+    return [Picture(views, *corner) for views, corner in zip(pictures, corners, strict=True)]

@@ -2,24 +2,27 @@
 
 import shutil
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
 from labapp.common.problems import refusal
 from labapp.common.text import write_atomically
 from labapp.design.experiment import Experiment
+from labapp.design.fit import shown_together
 from labapp.design.formations import FORMATIONS
+from labapp.design.placement import Size, panel_height, place
 from labapp.display.profile import DisplayProfile
 from labapp.display.stereo import view_size
 from labapp.media.clip import open_clip, probe, read_frame
 from labapp.media.spec import ClipSpec
 from labapp.stage import reference
 from labapp.stage.cache import cache_dir, content_key
-from labapp.stage.layers import rgb, side_by_side
-from labapp.stage.prepared import PreparedClip, open_playable, write_prepared
+from labapp.stage.layers import Picture, rgb
+from labapp.stage.prepared import PreparedClip, Views, open_playable, write_prepared
 from labapp.stage.views import check_fits
 
 Group = tuple[ClipSpec, ...]
@@ -39,17 +42,12 @@ class Job:
 
 def screen_groups(experiment: Experiment) -> list[Group]:
     """Each set of stimuli that can be on screen together, from left to right."""
-    rows = experiment.stimuli
-    if not any(len(phase.show) > 1 for phase in experiment.timeline.phases):
-        return list(dict.fromkeys((row.spec,) for row in rows))
     formation = FORMATIONS[experiment.protocol.trials]
-    units = [*formation.tests(experiment), *formation.training(experiment)]
-    groups = [tuple(experiment.stimulus(item).spec for item in unit.items) for unit in units if unit.items]
-    if experiment.protocol.trials == "pair" and experiment.plan.pairs == "adaptive":
-        from labapp.design.pairs import pair_groups
-
-        groups += [(a.spec, b.spec) for each in pair_groups(experiment) for a in each for b in each if a != b]
-    return list(dict.fromkeys([*groups, *(group[::-1] for group in groups)]))
+    screens = shown_together(experiment, [*formation.tests(experiment), *formation.training(experiment)])
+    groups = [tuple(row.spec for row in shown.rows) for shown in screens]
+    seen = {spec for group in groups for spec in group}
+    alone = [(row.spec,) for row in experiment.stimuli if row.spec not in seen]
+    return list(dict.fromkeys([*groups, *(group[::-1] for group in groups), *alone]))
 
 
 def _decode_job(spec: ClipSpec, together: int, budget_bytes: int, everything: bool) -> Job | None:
@@ -74,37 +72,44 @@ def _decode_job(spec: ClipSpec, together: int, budget_bytes: int, everything: bo
     return Job(what, info.frames, info.frames * nbytes, lambda on_frame: write_prepared(spec, on_frame))
 
 
-def _backlight_job(group: Group, profile: DisplayProfile, gap: int, background: float) -> Job | None:
+def _backlight_jobs(
+    group: Group, profile: DisplayProfile, gap: int, background: float, controls: bool
+) -> Iterator[Job]:
+    """One for each place that the group can have: centred, and moved up to leave room for controls."""
     from labapp.display.dvi_plus import solver_for
     from labapp.stage.backlights import track_path
 
     solver, infos = solver_for(profile), [probe(spec) for spec in group]
     size, frames = view_size(profile, solver.resolution), max(info.frames for info in infos)
     if not any(info.fps for info in infos):
-        return None
+        return
     check_fits(group[0], infos, gap, size, profile)
-    first = side_by_side([read_frame(spec) for spec in group], size, gap)
-    path: Path = track_path(profile, [content_key(spec) for spec in group], first, rgb(background))
-    nbytes = frames * solver.panel.led_count
-    if path.is_file() and path.stat().st_size == nbytes:
-        return None
+    sizes, keys = [(info.width, info.height) for info in infos], [content_key(spec) for spec in group]
 
-    def run(on_frame: Callable[[], None]) -> None:
+    def solve(corners: Sequence[Size], path: Path, on_frame: Callable[[], None]) -> None:
         rows, backlight = [], None
         with ExitStack() as stack:
             streams = [stack.enter_context(closing(open_playable(spec).frames())) for spec in group]
-            views: list[tuple] = [()] * len(group)
+            views: list[Views] = [()] * len(group)
             for _ in range(frames):
                 views = [next(stream, last) for stream, last in zip(streams, views, strict=True)]
-                light = reference.compose(
-                    side_by_side(views, size, gap), background, solver.resolution, profile
-                )
+                light = reference.compose(_placed(views, corners), background, solver.resolution, profile)
                 backlight = solver.solve(light, backlight)
                 rows.append(backlight.codes.tobytes())
                 on_frame()
         write_atomically(path, b"".join(rows))
 
-    return Job(f"{' beside '.join(map(str, group))}: solve the backlight", frames, nbytes, run)
+    what, nbytes = f"{' beside '.join(map(str, group))}: solve the backlight", frames * solver.panel.led_count
+    for corners in {tuple(place(sizes, size, gap, 0, below)) for below in (0, controls * panel_height(size))}:
+        path = track_path(
+            profile, keys, _placed([read_frame(spec) for spec in group], corners), rgb(background)
+        )
+        if not (path.is_file() and path.stat().st_size == nbytes):
+            yield Job(what, frames, nbytes, partial(solve, corners, path))
+
+
+def _placed(pictures: Sequence[Views], corners: Sequence[Size]) -> list[Picture]:
+    return [Picture(views, *corner) for views, corner in zip(pictures, corners, strict=True)]
 
 
 def plan_jobs(
@@ -114,13 +119,25 @@ def plan_jobs(
     background: float,
     budget_mb: int,
     everything: bool = False,
+    controls: bool = False,
 ) -> list[Job]:
     """What is yet to be prepared. `everything` also decodes the clips that seem fast enough."""
     together = {spec: len(group) for group in sorted(groups, key=len) for spec in group}
     jobs = [_decode_job(spec, count, budget_mb * 2**20, everything) for spec, count in together.items()]
     if profile.dual_modulation:
-        jobs += [_backlight_job(group, profile, gap, background) for group in groups]
+        jobs += [
+            job for group in groups for job in _backlight_jobs(group, profile, gap, background, controls)
+        ]
     return [job for job in jobs if job]
+
+
+def experiment_jobs(experiment: Experiment, everything: bool = False) -> list[Job]:
+    screen, budget_mb = experiment.screen, experiment.file.playback.memory_mb
+    controls = experiment.protocol.task_kind != "timeline" or experiment.voting.when != "after"
+    groups = screen_groups(experiment)
+    return plan_jobs(
+        experiment.display, groups, screen.gap, screen.background, budget_mb, everything, controls
+    )
 
 
 def free_bytes() -> int:

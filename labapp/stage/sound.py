@@ -2,20 +2,46 @@
 
 from typing import Any
 
+import numpy as np
+
 from labapp.common.problems import refusal
 from labapp.media.audio import Audio
-from labapp.stage.system.choose import surface_class
+from labapp.stage.system.choose import set_up_pyglet
+
+set_up_pyglet()  # importing its media would otherwise open a hidden window
+
+from pyglet import media  # noqa: E402
+from pyglet.media.codecs.base import AudioData, AudioFormat, Source  # noqa: E402
 
 
 def check_sound() -> None:
     """Refuse where there is nothing to play it on: a test with sound must not run silent."""
-    surface_class()
-    import pyglet.media
-
-    driver = pyglet.media.get_audio_driver()
+    driver = media.get_audio_driver()
     if driver is None or type(driver).__name__ == "SilentDriver":
         remedy = "Connect one (Linux also needs libopenal1 or PulseAudio), or set audio = false."
         raise refusal("audio", "The clips have sound, but no sound device can be opened.", remedy, "audio")
+
+
+class _Samples(Source):
+    """Read in place: pyglet's own source would copy them all between two swaps."""
+
+    def __init__(self, samples: np.ndarray, rate_hz: int) -> None:
+        self._samples, self._rate_hz, self._at = samples, rate_hz, 0
+        self.audio_format: Any = AudioFormat(samples.shape[1], 16, rate_hz)
+        self._duration: Any = len(samples) / rate_hz
+
+    def is_precise(self) -> bool:
+        return True
+
+    def seek(self, timestamp: float) -> None:
+        self._at = round(timestamp * self._rate_hz)
+
+    def get_audio_data(self, num_bytes: int, compensation_time: float = 0.0) -> AudioData | None:
+        start, part = self._at, self._samples[self._at :][: int(num_bytes) // self._samples[0].nbytes]
+        self._at += len(part)
+        if not len(part):
+            return None
+        return AudioData(part.tobytes(), part.nbytes, start / self._rate_hz, len(part) / self._rate_hz)
 
 
 class Sound:
@@ -25,15 +51,10 @@ class Sound:
         self._player: Any = None
 
     def play(self, position_s: float) -> None:
-        from pyglet.media import Player
-        from pyglet.media.codecs.base import AudioFormat, StaticMemorySource
-
         self.stop()
-        samples = self._audio.samples[round(position_s * self._audio.rate_hz) :]
-        if len(samples):
-            layout = AudioFormat(samples.shape[1], 16, self._audio.rate_hz)
-            self._player = Player()
-            self._player.queue(StaticMemorySource(samples.tobytes(), layout))
+        if len(samples := self._audio.samples[round(position_s * self._audio.rate_hz) :]):
+            self._player = media.Player()
+            self._player.queue(_Samples(samples, self._audio.rate_hz))
             self._player.play()
 
     def stop(self) -> None:

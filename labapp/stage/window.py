@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import gc
+import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -11,7 +13,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from labapp.common.log import LOG
-from labapp.common.problems import Problem, raise_errors
+from labapp.common.problems import raise_errors
 from labapp.display.profile import DisplayProfile
 from labapp.display.stereo import view_size
 from labapp.stage.clock import RefreshClock, SoftwareClock, steady_rate_hz
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from labapp.stage.backlights import Backlights
 
 SOFTWARE_HZ = 60.0
+_THREAD_TURN_S = 0.0005  # each OpenGL call gives up the interpreter, and waits this long to get it back
 
 
 class Window:
@@ -57,26 +60,30 @@ class Window:
         surface, profile = self.surface, self.profile
         self.target = Target(surface.size)
         self.size = view_size(profile, surface.size)
-        rate_hz = self._real_refresh_hz()
-        self.refresh_hz = rate_hz or surface.screen.refresh_hz or SOFTWARE_HZ
-        self.facts = WindowFacts(
-            surface.bits(), surface.size, surface.screen, not surface.windowed, surface.driver,
-            self.refresh_hz, software_clock=rate_hz is None,
-        )  # fmt: skip
-        problems: list[Problem] = mismatches(profile, self.facts)
-        problems += placement_problems(
-            profile, self.facts, surface.windowed, surface.origin(), surface.gamma_ramp()
-        )
-        self.facts = replace(self.facts, notices=tuple(problems))
-        LOG.info("Window: %s", self.facts.as_record())
-        if strict:
-            raise_errors(problems)
-        self.compositor = Compositor(profile, self.target, self.facts.bits)
-        self._clock = (RefreshClock if rate_hz else SoftwareClock)(self.refresh_hz, time.perf_counter())
-        if profile.dual_modulation and surface.size == profile.resolution:
+        bits = surface.bits()
+        self.compositor = Compositor(profile, self.target, bits, repairs=is_software(surface.driver))
+        if profile.dual_modulation and surface.size == profile.resolution and bits == profile.bits:
             from labapp.stage.backlights import Backlights
 
             self._backlights = Backlights(profile, self.wake)
+        rate_hz = self._real_refresh_hz()
+        self.refresh_hz = rate_hz or surface.screen.refresh_hz or SOFTWARE_HZ
+        full_screen, software_clock = not surface.windowed, rate_hz is None
+        facts = WindowFacts(
+            bits, surface.size, surface.screen, full_screen, surface.driver, self.refresh_hz, software_clock
+        )
+        problems = mismatches(profile, facts)
+        problems += placement_problems(
+            profile, facts, surface.windowed, surface.origin(), surface.gamma_ramp()
+        )
+        self.facts = replace(facts, notices=tuple(problems))
+        LOG.info("Window: %s", self.facts.as_record())
+        if strict:
+            raise_errors(problems)
+        self._clock = (RefreshClock if rate_hz else SoftwareClock)(self.refresh_hz, time.perf_counter())
+        # Neither a busy worker thread nor a sweep of everything imported so far may hold up a swap.
+        sys.setswitchinterval(_THREAD_TURN_S)
+        gc.freeze()
         surface.pump()
         surface.exposed = False
 
@@ -84,8 +91,11 @@ class Window:
         """The times between `count` + 1 swaps of black, with no clock of ours."""
         times = []
         for _ in range(count + 1):
-            self.target.bind()
-            self.target.clear(self.target.rect, (0, 0, 0))
+            if self._backlights:  # even black must carry its LED codes
+                self.draw((), 0.0)
+            else:
+                self.target.bind()
+                self.target.clear(self.target.rect, (0, 0, 0))
             self.surface.swap()
             times.append(time.perf_counter())
         self._shown = None

@@ -31,7 +31,7 @@ def _draw(profile, size, scenes, bits):
     if eyes == 2:  # the right eye's buffer is the second attachment
         targets[0].bind()
         gl.glFramebufferTextureLayer(gl.GL_FRAMEBUFFER, gl.GL_COLOR_ATTACHMENT1, texture.name, 0, 1)
-    compositor = Compositor(profile, targets[0], bits)
+    compositor = Compositor(profile, targets[0], bits, repairs=True)
     backlights = Backlights(profile, lambda: None) if profile.dual_modulation else None
     frames = []
     for layers, background in scenes:

@@ -36,10 +36,14 @@ void main() { colour = vec4(texelFetch(codes, here(), 0).rgb * unit, 1.0); }"""
 
 
 class Compositor:
-    """Draws into `screen`, whose framebuffer has `bits` a channel."""
+    """Draws into `screen`, whose framebuffer has `bits` a channel.
 
-    def __init__(self, profile: DisplayProfile, screen: Target, bits: int) -> None:
+    `repairs` is for software drivers: while only the interface changes, only that part is drawn again.
+    """
+
+    def __init__(self, profile: DisplayProfile, screen: Target, bits: int, repairs: bool) -> None:
         self._profile, self._screen, self._bits = profile, screen, bits
+        self._repairs = repairs and profile.stereo != "quad-buffer"
         self.code_unit = encoders.code_unit(profile, bits)
         self._view = Rect(0, 0, *view_size(profile, screen.size))
         self._direct = encoders.is_pointwise(profile) and profile.stereo == "none"
@@ -76,13 +80,13 @@ class Compositor:
         scene = (background, id(backlight), [layer.key for layer in layers if isinstance(layer, Picture)])
         if backlight is not self._backlight and backlight is not None:
             self._set_backlight(backlight)
-        if scene != self._scene or self._profile.stereo == "quad-buffer":
+        damage = self._damage(layers) if self._repairs and scene == self._scene else None
+        if not damage:
             self._paint(self._screen, layers, background, self._view)
             self._kept_is_current = False
         else:
-            # Only the interface differs. A back buffer's content is undefined, so a copy is repaired.
-            if damage := self._damage(layers) if self._kept_is_current else self._view:
-                self._paint(self._kept, layers, background, damage)
+            # A back buffer's content is undefined, so a copy is repaired.
+            self._paint(self._kept, layers, background, damage if self._kept_is_current else self._view)
             self._kept.copy_to(self._screen)
             self._kept_is_current = True
         self._last, self._scene = layers, scene
@@ -105,6 +109,8 @@ class Compositor:
 
     def _damage(self, layers: Sequence[Layer]) -> Rect | None:
         old, new = ([(layer.key, layer.rect) for layer in each] for each in (self._last, layers))
+        if len(set(old)) < len(old) or len(set(new)) < len(new):  # a mask laid twice is darker
+            return self._view
         if [item for item in old if item in new] != [item for item in new if item in old]:
             return self._view
         changed = [rect for _, rect in set(old) ^ set(new)]

@@ -13,12 +13,16 @@ if TYPE_CHECKING:
     from labapp.stage.system.surface import Surface
 
 
-def surface_class() -> type[Surface]:
+def set_up_pyglet() -> None:
     pyglet.options.shadow_window = False
     pyglet.options.debug_gl = False  # it checks after every call; the compositor checks once a frame
     pyglet.options.vsync = None
     # On macOS, "real" divides a full-screen size that is already in points by the scale again.
     pyglet.options["dpi_scaling"] = "platform" if sys.platform == "darwin" else "real"
+
+
+def surface_class() -> type[Surface]:
+    set_up_pyglet()
     try:
         if sys.platform == "win32":
             from labapp.stage.system.windows import WindowsSurface as System

@@ -161,7 +161,8 @@ class X11Surface(Surface):
         return x - self.screen.x, y - self.screen.y
 
     def gamma_ramp(self) -> list[list[float]] | None:
-        return xrandr.gamma_ramp(self._handle, self._monitor.crtc)
+        # A virtual server has no refresh, and a table that holds whatever was in its memory.
+        return xrandr.gamma_ramp(self._handle, self._monitor.crtc) if self._monitor.refresh_hz else None
 
     def swap(self, synced: bool = True) -> None:
         super().swap(synced)

@@ -87,4 +87,4 @@ def gamma_ramp(display: Any, crtc: int) -> list[list[float]] | None:
     table = gamma.contents
     ramp = [[v / 65535 for v in channel[: table.size]] for channel in (table.red, table.green, table.blue)]
     _call("XRRFreeGamma", None, gamma)
-    return ramp if any(ramp[1]) else None  # a virtual server keeps an empty one
+    return ramp if any(ramp[1]) else None  # Xwayland may keep an empty one
