@@ -24,15 +24,11 @@ def command(
     from labapp.design.advice import repeat_advice
     from labapp.design.load import load_experiment
     from labapp.design.plan_table import plan_rows
-    from labapp.store.plans import group_plan
-    from labapp.store.record import Record, results_path
-    from labapp.store.subjects import subject_code
+    from labapp.store.plans import plan_if_started
 
     notices: list[Problem] = []
     loaded = load_experiment(experiment, notices)
-    results = results_path(loaded.folder)
-    with Record.open(results) if results.exists() else Record.in_memory() as record:
-        trials, _ = group_plan(record, loaded, [subject_code(code) for code in subject], slot)
+    trials = plan_if_started(loaded, subject, slot)
     print_problems([*notices, *repeat_advice(loaded, trials)])
     columns, rows = plan_rows(loaded, trials)
     writer = csv.writer(sys.stdout, lineterminator="\n")

@@ -9,7 +9,7 @@ from labapp.common.problems import refusal
 from labapp.design.experiment import Experiment
 from labapp.design.planner import plan_subject
 from labapp.design.trial import Item, Trial
-from labapp.store.record import Record
+from labapp.store.record import Record, results_path
 from labapp.store.stamps import new_id, now
 from labapp.store.subjects import add_subject, subject_code
 
@@ -96,3 +96,10 @@ def enrol(
         plan, slot = group_plan(record, experiment, [subject_code(subject) for subject in subjects], slot)
         store_plan(record, subjects, plan, slot)
     return plan
+
+
+def plan_if_started(experiment: Experiment, subjects: Sequence[str], slot: int | None = None) -> list[Trial]:
+    """What these subjects would be shown if they started, or went on, now. Stores nothing."""
+    path = results_path(experiment.folder)
+    with Record.open(path) if path.exists() else Record.in_memory() as record:
+        return group_plan(record, experiment, [subject_code(subject) for subject in subjects], slot)[0]

@@ -10,19 +10,22 @@ import threading
 LABAPP = [sys.executable, "-m", "labapp"]
 
 
-def labapp(*args, env=None, timeout_s=200):
+def labapp(*args, env=None, timeout_s=200, prefix=()):
     return subprocess.run(
-        [*LABAPP, *map(str, args)], env=env, capture_output=True, encoding="utf-8", timeout=timeout_s
+        [*prefix, *LABAPP, *map(str, args)], env=env, capture_output=True, encoding="utf-8", timeout=timeout_s
     )
 
 
 class Running:
     """A command started with --events, whose events can be awaited."""
 
-    def __init__(self, *args, env=None):
+    def __init__(self, *args, env=None, prefix=()):
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         self.process = subprocess.Popen(
-            [*LABAPP, *map(str, args), "--events"], env=env, stdout=subprocess.PIPE, stderr=self._errors
+            [*prefix, *LABAPP, *map(str, args), "--events"],
+            env=env,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
         )
         self.seen = []
         self._queue = queue.Queue()

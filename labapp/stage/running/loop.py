@@ -82,6 +82,8 @@ class Loop:
             if isinstance(action, Input) and action.device == "controller" and not isinstance(action, Slide):
                 self._hands.touch(time.perf_counter())
             session.handle(action, time.perf_counter())
+            if isinstance(action, Command) and _NO_FOCUS in session.warnings:
+                self._window.activate()  # the operator's click on the console took the keyboard away
 
     def _notice(self, notice: raw.Notice) -> None:
         session = self._session
