@@ -49,14 +49,11 @@ def read_methods(folder: Path, own: str) -> list[Method]:
         with collect([]):  # check says what is wrong with the lab's own
             methods.append(read_method(name, folder))
 
-    def rank(method: Method) -> tuple[bool, bool, int]:
+    def rank(method: Method) -> tuple[bool, str, int]:
         kind, trials = method.protocol.task_kind, method.protocol.trials
+        rated = kind in ("timeline", "browse") and method.protocol.questions
         place = _FORMATIONS.index(trials) if trials in _FORMATIONS else len(_FORMATIONS)
-        return (
-            method.name in names,
-            kind not in ("timeline", "browse") or not method.protocol.questions,
-            place,
-        )
+        return method.name in names, "" if rated else kind, place
 
     return sorted(methods, key=rank)
 

@@ -84,6 +84,7 @@ class ChoiceEditor(Editor):
                 self.box.addItem(text, value)
 
     def show_value(self, value: Any) -> None:
+        self.box.setPlaceholderText(_as_text(value))  # shown if the file has a value that is not listed
         self.box.select(value)
 
 

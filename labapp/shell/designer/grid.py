@@ -54,6 +54,8 @@ class Grid:
             [n for _, n in places], before.conditions if before else [], map(condition_of, old)
         )
         lines.sort(key=lambda line: line.training)
+        if not (before and before.rows):  # the test's order counts, though training may come first
+            conditions = list(dict.fromkeys([*(n for line, n in places if not line.training), *conditions]))
         conditions.sort(key=lambda name: (name != REFERENCE, name not in tested))
         down = {line: index for index, line in enumerate(lines)}
         across = {name: index for index, name in enumerate(conditions)}

@@ -23,7 +23,7 @@ from labapp.shell.designer.grid import Grid
 from labapp.shell.designer.jobs import Source
 from labapp.shell.designer.thumbnails import Thumbnail, Thumbnails
 from labapp.shell.theme import colours
-from labapp.shell.widgets.problems import SEVERITIES, paint_mark, worded
+from labapp.shell.widgets.problems import paint_mark, worded
 from labapp.shell.widgets.text import tip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -63,7 +63,8 @@ class GridModel(QAbstractTableModel):
             text = "ref (reference)" if name == REFERENCE else name
         else:
             training, name = self.grid.lines[section] if section < len(self.grid.lines) else (False, "")
-            text = f"{name}\n(training)" if training else name
+            text = name if len(name) <= 16 else f"{name[:8]}…{name[-7:]}"
+            text += "\n(training)" * training
         return text if role == _Role.DisplayRole else tip(f"{name}\nDouble-click to rename.")
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
@@ -129,8 +130,9 @@ class CellPainter(QStyledItemDelegate):
         elif cells.get("caption"):
             name = f"“{cells['caption']}”"
         painter.setPen(QColor(c.error if rows[1:] else c.muted))
-        shown = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, int(frame.width()))
+        cut = Qt.TextElideMode.ElideRight if cells.get("caption") else Qt.TextElideMode.ElideMiddle
+        shown = painter.fontMetrics().elidedText(name, cut, int(frame.width()))
         painter.drawText(QRectF(frame.left(), frame.bottom() + 2, frame.width(), 16), _CENTRE, shown)
         severities = {problem.severity for row in rows for problem in self._model.problems.get(row, ())}
-        if worst := next((severity for severity in SEVERITIES if severity in severities), None):
+        if worst := next((severity for severity in ("error", "warning") if severity in severities), None):
             paint_mark(painter, QRectF(frame.right() - 20, frame.top() + 4, 16, 16), worst)

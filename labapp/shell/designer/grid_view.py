@@ -10,7 +10,7 @@ from labapp.shell.designer.grid import Grid
 from labapp.shell.designer.grid_cells import CellPainter, GridModel
 from labapp.shell.designer.thumbnails import Thumbnails
 
-_CELL_WIDTHS_PX = 112, 200
+_CELL_WIDTHS_PX = 100, 200
 _MAX_KEPT_SELECTED = 60
 
 
@@ -32,15 +32,18 @@ class GridView(QTableView):
         self.setShowGrid(False)
         self.setTabKeyNavigation(False)
         self.setCornerButtonEnabled(False)
-        self.setStyleSheet("QTableCornerButton::section { background: palette(tooltip-base); border: none; }")
+        self.setStyleSheet(
+            "QTableView, QTableCornerButton::section { background: palette(tooltip-base); }"
+            "QTableCornerButton::section { border: none; }"
+        )
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         for header in (self.horizontalHeader(), self.verticalHeader()):
             header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
             header.setHighlightSections(False)
-            header.setTextElideMode(Qt.TextElideMode.ElideMiddle)
             header.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.verticalHeader().setMaximumWidth(130)
         self.verticalHeader().setStyleSheet("QHeaderView::section { border: none; padding: 4px 8px; }")
         for bar in (self.horizontalScrollBar(), self.verticalScrollBar()):

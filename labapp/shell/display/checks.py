@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QProgressBar, QPushButton
 
 from labapp.common.problems import Problem
 from labapp.display.patterns import PATTERNS
+from labapp.session.link import is_running
 from labapp.shell.designer.editors import ChoiceEditor, in_words
-from labapp.shell.display.child import LEFT, Child
+from labapp.shell.display.child import IN_SESSION, LEFT, Child
 from labapp.shell.document.document import Document
 from labapp.shell.widgets.layout import Card, button, clear, column, row
 from labapp.shell.widgets.problems import Mark, worded
@@ -51,7 +52,8 @@ class CommandCard(Card):
         return self._starters[-1]
 
     def run(self, *args: object, **options: object) -> None:
-        if self.child.running:
+        if is_running(self.document.folder):
+            self.show_verdicts([("error", IN_SESSION, "")])
             return
         self.show_verdicts([])
         self.bar.setRange(0, 0)

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, QTimer, Signa
 from labapp.shell.commands import labapp_command
 
 LEFT = 3  # the exit status of work that was stopped before its end
+IN_SESSION = "A session is running, and this would disturb it. Try again when it has ended."
 _GRACE_MS = 4000
 
 

@@ -47,8 +47,8 @@ class DisplayPage(Page):
         calibration.header.addWidget(self.verify)
         self.view = self.add_action("View the stimuli as emitted", self.open_viewer)
         self.add_action("Next: Subjects", lambda: self.go_to.emit("Subjects"), main=True)
-        left = column(self.profile, self.room, calibration, None, spacing=12)
-        right = column(self.patterns, self.playback, self.doctor, None, spacing=12)
+        left = column(self.profile, self.room, None, spacing=12)
+        right = column(calibration, self.patterns, self.playback, self.doctor, None, spacing=12)
         self.body.addLayout(row((scrolled(left), 6), (scrolled(right), 5), spacing=12), 1)
         document.problems_changed.connect(self.refresh_soon)
 
@@ -79,6 +79,7 @@ class DisplayPage(Page):
 
 def _one_for_all(problems: list[Problem]) -> Problem:
     first = problems[0]
+    first = replace(first, where="") if first.severity != "error" else first  # it names its picture
     return (
         replace(first, remedy=f"{first.remedy} ({len(problems) - 1:,} more like it)")
         if problems[1:]

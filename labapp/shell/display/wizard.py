@@ -4,15 +4,21 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QSize
-from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QProgressBar, QStackedWidget, QWidget
+from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtWidgets import (
+    QDialog,
+    QListWidget,
+    QProgressBar,
+    QStackedWidget,
+    QWidget,
+)
 
-from labapp.common.text import counted
-from labapp.instruments.typed import HOW_TO_TYPE
+from labapp.session.link import is_running
 from labapp.shell.designer.preview import ScreenView
-from labapp.shell.display.child import LEFT, Child
+from labapp.shell.display.child import IN_SESSION, LEFT, Child
 from labapp.shell.display.emission import nits_text
 from labapp.shell.display.profile_card import profile_path
+from labapp.shell.display.reading_entry import ReadingEntry, Strip
 from labapp.shell.display.wizard_setup import Setup
 from labapp.shell.document.document import Document
 from labapp.shell.widgets.layout import Banner, boxed, button, column, row
@@ -45,19 +51,10 @@ class Wizard(QDialog):
             Label(role="muted"),
             QProgressBar(textVisible=False),
         )
-        self.typed, self.complaint = (
-            QLineEdit(placeholderText="120.5  0.3127  0.3290"),
-            Label(role="error", wrap=True),
-        )
-        self.typed.setAccessibleName("Reading")
-        self.typed.returnPressed.connect(lambda: self._answer(self.typed.text()))
-        dark, back = (
-            button("Too dark to read", lambda: self._answer("dark")),
-            button("Back", lambda: self._answer("back")),
-        )
-        self.typing = boxed(
-            column(Label(HOW_TO_TYPE, "muted", wrap=True), row((self.typed, 1), dark, back), self.complaint)
-        )
+        self.entry, self.strip = ReadingEntry(), Strip(self)
+        self.strip.rejected.connect(lambda: self.child.cancel(listens=True))
+        for entry in (self.entry, self.strip.entry):
+            entry.answered.connect(self._answer)
         self.readings = QListWidget()
         self.readings.setAccessibleName("Readings so far")
         self.verdict, self.remarks = Label(wrap=True), Label(role="warning", wrap=True)
@@ -65,7 +62,7 @@ class Wizard(QDialog):
         self.pages = QStackedWidget()
         self.pages.addWidget(self.setup)
         self.pages.addWidget(
-            boxed(column(row((self.patch, 1), self.count), self.bar, self.typing, (self.readings, 1)))
+            boxed(column(row((self.patch, 1), self.count), self.bar, self.entry, (self.readings, 1)))
         )
         self.pages.addWidget(boxed(column(self.verdict, self.remarks, (self.plot, 1))))
 
@@ -79,7 +76,7 @@ class Wizard(QDialog):
         self.start = button("Start", self.measure, "primary")
         self.adopt = button("Use this profile", self._adopt, "primary")
         actions = (self.leave, self.stop, self.restart, self.start, self.adopt)
-        for each in (*actions, dark, back):
+        for each in actions:
             each.setAutoDefault(False)  # Enter is for readings
         layout = column(self.heading, self.news, (self.pages, 1), row(None, *actions), spacing=12)
         layout.setContentsMargins(20, 16, 20, 14)
@@ -92,7 +89,12 @@ class Wizard(QDialog):
     def _unfinished(self) -> bool:
         return self.output.with_name(f"{self.output.stem}.readings.json").exists()
 
+    def _shares_screen(self) -> bool:
+        """Whether the patches cover this window. Screen 1 is the primary one."""
+        return (self.document.screen or 1) == 1 and self.screen() == QGuiApplication.primaryScreen()
+
     def _turn_to(self, page: int) -> None:
+        self.strip.hide()
         self.pages.setCurrentIndex(page)
         self.heading.setText(("Set up", "Measuring", "Result")[page])
         self.news.say("")
@@ -107,12 +109,15 @@ class Wizard(QDialog):
             each.setVisible(shown)
 
     def measure(self, restart: bool = False) -> None:
+        if is_running(self.document.folder):
+            self.news.say(IN_SESSION, "error")
+            return
         self._result, self._notices = {}, []
         self._turn_to(1)
         self.patch.setText("Opening the window…")
         self.count.clear()
         self.bar.setRange(0, 0)
-        self.typing.hide()
+        self.entry.hide()
         self.readings.clear()
         self.child.start(
             "verify" if self.verifying else "calibrate",
@@ -125,31 +130,26 @@ class Wizard(QDialog):
         )
 
     def _answer(self, text: str) -> None:
-        if text.strip() and self.typing.isEnabled():
-            self.typing.setEnabled(False)  # until the next patch is up, so that no reading lands on another
-            if text.strip().casefold() == "back":
-                self.readings.takeItem(0)
-            self.child.send(" ".join(text.split()))
+        if text.casefold() == "back":
+            self.readings.takeItem(0)
+        self.child.send(text)
 
     def _hear(self, event: dict[str, Any]) -> None:
         kind = event.get("event")
         if kind == "patch":
             self.patch.setText(event["label"])
+        elif kind == "request" and not self._shares_screen():
+            self.entry.ask(event["label"], event["complaint"])
         elif kind == "request":
-            self.patch.setText(event["label"])
-            self.complaint.setText(event["complaint"])
-            self.typing.show()
-            self.typing.setEnabled(True)
-            self.typed.selectAll() if event["complaint"] else self.typed.clear()
-            self.activateWindow()  # the patch window took the keys when it opened
-            self.typed.setFocus()
+            self.strip.appear()
+            self.strip.entry.ask(f"{event['label']} ({self.count.text()} done)", event["complaint"])
         elif kind == "reading":
             colour = ", x {:.4f}, y {:.4f}".format(*event["xy"]) if event.get("xy") else ""
             self.readings.insertItem(0, f"{event['label']}:  {nits_text(event['nits'])} cd/m²{colour}")
         elif kind == "progress":
             self.bar.setRange(0, event["total"])
             self.bar.setValue(event["done"])
-            self.count.setText(f"{event['done']} of {counted(event['total'], 'reading')}")
+            self.count.setText(f"{event['done']} of {event['total']}")
         elif kind == "notice" and event["severity"] != "advice":
             self._notices.append(event["text"])
         elif kind == "result":

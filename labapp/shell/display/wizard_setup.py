@@ -51,7 +51,7 @@ class Setup(QWidget):
         self.steps.setValue(0 if verifying else last.get("steps") or 0)
         self.steps.setSpecialValueText("the usual number")
         self.tolerance = _number(0.1, 100, 2, " %", 1)
-        self.windowed = QCheckBox("Show patches in a window, so that this one stays in view")
+        self.windowed = QCheckBox("Show the patches in a window")
         self.windowed.setChecked(bool(last.get("windowed")))
         self._form = form()
         fields = {
@@ -65,9 +65,11 @@ class Setup(QWidget):
             "Error allowed": self.tolerance,
         }
         for title, field in fields.items():
+            field.setMaximumWidth(440)
             add_field(self._form, title, field)
         self.one_screen = Label(
-            "The patches will cover this, the only screen. Esc stops, and keeps the readings.",
+            "There is only one screen, which the patches will cover. Typed readings then go in a strip along "
+            "its bottom, whose light may reach the photometer. Esc stops, and keeps the readings.",
             "warning",
             wrap=True,
         )

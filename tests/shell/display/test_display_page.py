@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from labapp.display.profile import load_profile
+from labapp.session.link import LinkServer
 from labapp.shell import screens
 from labapp.shell.display.page import DisplayPage
 from labapp.shell.display.profile_card import AdjustDialog
@@ -126,12 +127,17 @@ def read_off(qtbot, wizard, screen, count=1000):
     for _ in range(count):
         wait(
             qtbot,
-            lambda: not wizard.child.running or (wizard.typing.isVisible() and wizard.typing.isEnabled()),
+            lambda: (
+                not wizard.child.running
+                or (wizard.strip.entry.isVisible() and wizard.strip.entry.isEnabled())
+            ),
         )
         if not wizard.child.running:
             return
-        signal = screen.grab()[270, 480] / 255
-        type_into(qtbot, wizard.typed, f"{0.2 + 149.8 * signal**2.4 @ (0.2126, 0.7152, 0.0722):.4f}")
+        signal = screen.grab()[300, 512] / 255
+        type_into(
+            qtbot, wizard.strip.entry.line, f"{0.2 + 149.8 * signal**2.4 @ (0.2126, 0.7152, 0.0722):.4f}"
+        )
 
 
 def test_a_typed_calibration_is_stopped_resumed_adopted_and_verified(qtbot, opened, on_screen):
@@ -139,12 +145,11 @@ def test_a_typed_calibration_is_stopped_resumed_adopted_and_verified(qtbot, open
     wizard = page.open_wizard(verifying=False)
     wizard.setup.settle.setValue(0)
     wizard.setup.steps.setValue(9)
-    wizard.setup.windowed.click()
     press(wizard, "Start")
     read_off(qtbot, wizard, on_screen, 2)
-    wait(qtbot, lambda: wizard.typing.isEnabled())
-    type_into(qtbot, wizard.typed, "<b>x</b>")
-    wait(qtbot, lambda: "'<b>x</b>' is not a reading" in words(wizard))
+    wait(qtbot, lambda: wizard.strip.entry.isEnabled())
+    type_into(qtbot, wizard.strip.entry.line, "<b>x</b>")
+    wait(qtbot, lambda: "'<b>x</b>' is not a reading" in words(wizard.strip))
     press(wizard, "Stop")
     wait(qtbot, lambda: "readings so far are kept" in words(wizard))
     press(wizard, "Close")
@@ -173,3 +178,14 @@ def test_an_instrument_that_is_not_there_is_named_on_the_first_page(qtbot, opene
     press(wizard, "Start")
     wait(qtbot, lambda: wizard.start.isVisible())
     assert "no-port" in wizard.news.label.text()
+
+
+def test_nothing_is_put_on_the_screen_during_a_session(qtbot, opened, tmp_path):
+    page = opened("sdr")
+    wizard = page.open_wizard(verifying=True)
+    with LinkServer(tmp_path, lambda command: None):
+        press(page, "Show")
+        press(wizard, "Start")
+    assert not (page.patterns.child.running or wizard.child.running)
+    assert "A session is running" in words(page.patterns)
+    assert "A session is running" in words(wizard)
