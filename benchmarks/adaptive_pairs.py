@@ -1,4 +1,7 @@
-"""Adaptive pairs beside the full design: 16 conditions over 12 JOD, scaled as `analyze` scales them.
+"""Adaptive pairs beside the full design: 16 conditions over 12 JOD.
+
+Both are scaled with a wide Gaussian prior. pwcmp's prior would flatter the adaptive design, since it
+compresses the full one.
 
 python benchmarks/adaptive_pairs.py
 """
@@ -10,8 +13,7 @@ from itertools import combinations
 import numpy as np
 from scipy.special import ndtr
 
-from labapp.analysis.pairs.scaling import JOD_SD, fit_scale
-from labapp.session.adaptive.gain import batch
+from labapp.session.adaptive.gain import JOD_SD, batch, belief
 
 ANSWERS = (120, 195, 240, 285, 480)
 RUNS = 100
@@ -27,7 +29,7 @@ def errors(next_pairs: Callable[[np.ndarray, np.random.Generator], Iterable[tupl
             for i, j in next_pairs(wins, rng):
                 wins[(i, j) if rng.random() < chance[i, j] else (j, i)] += 1
                 if wins.sum() in ANSWERS:
-                    own.append(np.mean((fit_scale(wins).scores - truth) ** 2))
+                    own.append(np.mean((belief(wins)[0] - truth) ** 2))
         squares.append(own)
     return np.sqrt(np.mean(squares, axis=0))
 

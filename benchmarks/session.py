@@ -80,9 +80,8 @@ def main() -> None:
     print("| 30 EXR stills at 1080p | labapp | A bare pyglet window |\n| --- | ---: | ---: |")
     print(f"| Launch to the first screen | {started_s:.2f} s | {bare_s:.2f} s |")
     print(f"| The same, when no file has been checked before | {unchecked_s:.2f} s | |")
-    print(
-        f"| Picture after the grey's end, median and worst | {statistics.median(delays_ms):.0f}, {max(delays_ms):.0f} ms | |"
-    )
+    print(f"| Picture after the grey's end, median | {statistics.median(delays_ms):.0f} ms | |")
+    print(f"| The same, worst | {max(delays_ms):.0f} ms | |")
     print(f"| Peak memory | {peak_mb:.0f} MB | {bare_mb:.0f} MB |")
 
 

@@ -59,9 +59,8 @@ def main() -> None:
         path = photographs(Path(scratch), 6, 5, plan=plan)
         with (path.parent / "stimuli.csv").open("a") as table:
             for source in range(1, 7):  # a clip in every sixth trial
-                table.write(
-                    f"s{source},clip,test,0.5,{numbered_clip(path.parent / f'{source}.mkv', 30, (640, 360)).name}\n"
-                )
+                clip = numbered_clip(path.parent / f"{source}.mkv", 30, (640, 360))
+                table.write(f"s{source},clip,test,0.5,{clip.name}\n")
         soak(path)
     screen.close()
 

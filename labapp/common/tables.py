@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
+from functools import cache
 from itertools import islice
 from pathlib import Path
 
@@ -161,8 +162,9 @@ def _read_delimited(text: str, path: Path, max_rows: int) -> Grid:
     delimiter = stated[1] if stated else max("\t;,|", key=lambda mark: _regularity(text, mark))
     source = io.StringIO("\n" + text[stated.end() :] if stated else text)
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
+    tidy = cache(lambda cell: _unguard(clean(cell)))  # long tables repeat a few names
     try:
-        grid = _grid(((reader.line_num, [_unguard(clean(c)) for c in row]) for row in reader), path, max_rows)
+        grid = _grid(((reader.line_num, list(map(tidy, row))) for row in reader), path, max_rows)
     except csv.Error as error:
         raise refusal(
             f"{path}, line {reader.line_num}", f"The row cannot be read ({error}).", "Check its quotes."

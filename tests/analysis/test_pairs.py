@@ -146,3 +146,12 @@ def test_an_unknown_choice_is_named():
     )
     with pytest.raises(InputError, match="row 3: The choice 'c'"):
         analyse(votes)
+
+
+@pytest.mark.parametrize(("range_jod", "expected"), [(12, True), (3, False)])
+def test_a_scale_that_the_prior_compresses_gets_a_warning(range_jod, expected):
+    truth = np.linspace(0, range_jod, 16)
+    wins = np.round(4 * stats.norm.cdf((truth[:, None] - truth) / 1.4826)).astype(int)
+    counts = [(f"c{i}", f"c{j}", wins[i, j], 0, 4 - wins[i, j]) for i in range(16) for j in range(i)]
+    warnings = analyse(counted_pairs(*counts), QUICK).warnings
+    assert any("shrinks the range" in warning.cause for warning in warnings) == expected

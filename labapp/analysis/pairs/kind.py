@@ -21,6 +21,8 @@ from labapp.analysis.study import Options, Progress, Question, Setup, Study
 from labapp.analysis.votes import is_pair
 from labapp.analysis.wording import counted, listed
 
+_WIDE_JOD = 4.0
+
 
 def _analyse(study: Study, options: Options, progress: Progress | None) -> list[Part]:
     questions = study.votes.groupby("question", sort=False)
@@ -136,6 +138,11 @@ def _tie_table(group: Pairs) -> pd.DataFrame:
     return group.stimuli.assign(score=score - score @ group.anchor(), below=below, above=above)
 
 
+def _compressed(scores: pd.DataFrame) -> bool:
+    plain, with_prior = (scores[name].max() - scores[name].min() for name in ("thurstone", "jod"))
+    return bool(plain > _WIDE_JOD and with_prior < 0.75 * plain)
+
+
 def _explain_gaps(part: Part, groups: list[Pairs], scaled: list[Scaled], options: Options) -> None:
     scores = part.scores
     for source, own in scores.groupby("source", sort=False):
@@ -160,6 +167,12 @@ def _explain_gaps(part: Part, groups: list[Pairs], scaled: list[Scaled], options
             f"For {names}, some conditions never lost, or never won, against the rest, so no plain "
             "estimate is finite: `bt` and `thurstone` are bounds there, with half a vote moved in the "
             "nearest unanimous pairs."
+        )
+    if names := sources([_compressed(own.scores) for own in scaled]):
+        part.warn(
+            f"For {names}, pwcmp's prior shrinks the range of `jod` by over a quarter against `thurstone`. "
+            "It does so where many pairs lie far apart and have few votes each.",
+            "Compare with --no-prior, add subjects, or ask only pairs that lie close (pc-adaptive).",
         )
     if options.bootstrap and (names := sources([not own.resampled for own in scaled])):
         part.warn(
