@@ -21,8 +21,8 @@ vec4 in_planes(vec2 pixel) { return pixel.xyxy * to_planes + plane_offset; }  //
 VERTEX = f"""#version 330 core
 {_PLACES}
 uniform vec4 part;  // of the picture, in its own pixels
-out vec2 pixel;
-out vec4 place;
+noperspective out vec2 pixel;
+noperspective out vec4 place;
 void main() {{
     vec2 corner = vec2(gl_VertexID & 1, gl_VertexID >> 1);
     pixel = part.xy + part.zw * vec2(corner.x, 1.0 - corner.y);
@@ -81,8 +81,8 @@ def decoder(frame: Frame, conversion: Conversion, zooms: bool) -> str:
     light = times(conversion.primaries, "x")
     return f"""uniform sampler2D plane0, plane1, plane2;
 {_PLACES if zooms else ""}
-in vec2 pixel;
-in vec4 place;
+noperspective in vec2 pixel;
+noperspective in vec4 place;
 vec3 picture_signal() {{
     vec4 at = {"in_planes(floor(pixel) + 0.5)" if zooms else "place"};
     vec3 s = {_STORED[layout]};

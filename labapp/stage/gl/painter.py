@@ -96,7 +96,8 @@ class Painter:
             value = "encode(picture_light())"
         else:
             top = float(pq.inverse_eotf(self._profile.peak)) if conversion.transfer == "pq" else 1.0
-            value = f"quantise(min(picture_signal(), {glsl.number(top)}))"
+            signal = f"min(picture_signal(), {glsl.number(top)})" if top < 1 else "picture_signal()"
+            value = f"quantise({signal})"
         main = f"out vec4 colour;\nvoid main() {{ colour = vec4({value}, 1.0); }}"
         shared = self._header + self.encoder + decoders.decoder(frame, conversion, zooms)
         return Program(shared + (_VIEW if output == "view" else main), decoders.VERTEX)
