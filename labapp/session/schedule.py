@@ -78,12 +78,12 @@ class Schedule:
         self.previous = self.queue.popleft()
         self.done += 1
 
-    def reopen(self, number: int | None) -> bool:
-        """Ask all seats the current trial, or the one before it, again. A new vote supersedes the old."""
-        if self.previous and (number == self.previous.number or (number is None and not self.queue)):
+    def reopen(self, number: int | None, in_hand: bool = True) -> bool:
+        """Ask all seats the trial in hand, or the one before it, again. A new vote supersedes the old."""
+        if self.previous and (number == self.previous.number or (number is None and not in_hand)):
             self.queue.appendleft(self.previous)
             self.previous, self.done = None, self.done - 1
-        elif not self.queue or number not in (None, self.queue[0].number):
+        elif not in_hand or number not in (None, self.queue[0].number):
             return False
         for numbers in self._answered:
             numbers.discard(self.queue[0].number)

@@ -100,12 +100,17 @@ class Session:
         if scene.message is None:
             stimuli = [{"source": item.source, "condition": item.condition} for item in items]
             self.recorder.emit(
-                "phase", trial=scene.trial, name=scene.name, voting=scene.voting, stimuli=stimuli
+                "phase",
+                trial=scene.trial,
+                name=scene.name,
+                voting=scene.voting,
+                stimuli=stimuli,
+                time_s=seen_s,
             )
         elif self.paused:
-            self.recorder.emit("paused", fault=self.fault)
+            self.recorder.emit("paused", fault=self.fault, time_s=seen_s)
         else:
-            self.recorder.emit("message", kind=scene.message.kind)
+            self.recorder.emit("message", kind=scene.message.kind, time_s=seen_s)
 
     def played(self, progress: Progress) -> None:
         self.recorder.played(progress)
@@ -161,7 +166,7 @@ class Session:
             self.task, self.fault = self.task or self._new_task(trial), ""
             self.task.close(now_s, "skipped")
             self._follow(now_s)
-        elif action == "repeat" and self.schedule.reopen(command.trial):
+        elif action == "repeat" and self.schedule.reopen(command.trial, in_hand=not self.stop):
             self.recorder.log("repeat", self.trial)
             self._start_trial("repeated")
 

@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -13,7 +13,7 @@ from labapp.store.errors import damaged, explained, unwritable
 from labapp.store.schema import APPLICATION_ID, FORMAT_VERSION, MIGRATIONS, SCHEMA
 from labapp.store.stamps import new_id, now
 
-_BUSY_WAIT_S = 15
+BUSY_WAIT_S = 15
 
 
 @contextmanager
@@ -21,7 +21,7 @@ def exclusive(path: Path, purpose: str = "running") -> Iterator[None]:
     """Keeps out a second session, merge or erasure. The system frees the lock if its holder is killed."""
     lock = FileLock(path.with_name(f".{path.stem}.{purpose}.lock"))
     try:
-        lock.acquire(timeout=0.5 if purpose == "running" else _BUSY_WAIT_S)
+        lock.acquire(timeout=0.5 if purpose == "running" else BUSY_WAIT_S)
     except Timeout:
         raise refusal(path.parent, "A session of this experiment is running.", "Let it end first.") from None
     except OSError as error:
@@ -46,15 +46,21 @@ def create(path: Path, simulated: bool) -> None:
     with exclusive(path, "creating"), explained(path):
         if path.exists():
             return
-        if (log := Path(f"{path}-wal")).exists() and log.stat().st_size:
+        if _has_log(path):
             cause = f"{path.name} is missing, but its log, which may hold votes, is here."
-            raise refusal(log, cause, f"Put {path.name} back, or move this file to where it went.")
+            raise refusal(f"{path}-wal", cause, f"Put {path.name} back, or move this file to where it went.")
         for suffix in ("", "-journal", "-wal", "-shm"):
             Path(f"{draft}{suffix}").unlink(missing_ok=True)
         with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
             lay_out(connection, simulated)
             connection.execute("PRAGMA journal_mode = WAL")
         draft.replace(path)
+
+
+def _has_log(path: Path) -> bool:
+    with suppress(OSError):
+        return Path(f"{path}-wal").stat().st_size > 0
+    return False
 
 
 def _address(path: Path) -> str:
@@ -70,7 +76,7 @@ def connect(path: Path, write: bool) -> sqlite3.Connection:
     # A write-ahead log needs a folder that it can write in; an archived copy has neither.
     mode = "mode=rw" if writable else "mode=ro" if Path(f"{path}-wal").exists() else "immutable=1"
     connection = sqlite3.connect(
-        f"{_address(path)}?{mode}", uri=True, timeout=_BUSY_WAIT_S, isolation_level=None
+        f"{_address(path)}?{mode}", uri=True, timeout=BUSY_WAIT_S, isolation_level=None
     )
     try:
         # fullfsync: on macOS a plain fsync stops at the drive's cache.
@@ -89,7 +95,7 @@ def connect(path: Path, write: bool) -> sqlite3.Connection:
 def check_header(path: Path) -> None:
     """Refuse a foreign or newer file before SQLite can write a byte to it."""
     # Read through SQLite: on POSIX, closing the file by any other route would drop this process's locks.
-    if Path(f"{path}-wal").exists() and path.stat().st_size:
+    if _has_log(path) and path.stat().st_size:
         return  # the main file may be half way through a checkpoint; only with its log is it whole
     with explained(path), closing(sqlite3.connect(f"{_address(path)}?immutable=1", uri=True)) as connection:
         check_version(path, connection)

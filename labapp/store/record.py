@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from labapp.common.problems import refusal
 from labapp.store.errors import StoreError, damaged, explained
-from labapp.store.opening import check_header, check_version, connect, create, lay_out, migrate
+from labapp.store.opening import BUSY_WAIT_S, check_header, check_version, connect, create, lay_out, migrate
 
 
 def results_path(given: Path, simulated: bool = False) -> Path:
@@ -89,10 +89,12 @@ class Record:
             finally:
                 if self.connection.in_transaction:
                     self.connection.execute("ROLLBACK")
-        # The commit is safe in the write-ahead log. Moving it on makes the main file whole by itself,
-        # even if this process is killed.
+        # The commit is safe in the write-ahead log. Emptying that makes the main file whole by itself,
+        # even if this process is killed. It is left for the next commit if a reader is in the way.
         with suppress(sqlite3.Error):
-            self.connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
+            self.connection.execute("PRAGMA busy_timeout = 0")
+            self.connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        self.connection.execute(f"PRAGMA busy_timeout = {BUSY_WAIT_S * 1000}")
 
     def _check_still_there(self) -> None:
         # SQLite would go on writing to a deleted file without complaint.

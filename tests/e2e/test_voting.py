@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from colour.models import eotf_ST2084
 
+from labapp import emitted, load_profile
 from tests.support.commands import Running
 from tests.support.experiments import make_experiment
 
@@ -219,3 +220,23 @@ def test_simulations_and_rehearsals_leave_the_real_record_alone(tmp_path, screen
     assert [file.name for file in tmp_path.glob("results*")] == files
     assert cli("export", path)[0] == 2
     assert cli("export", path, "--simulated")[1].count("preview simulated") == 6 * len(files)
+
+
+@pytest.mark.parametrize("display", ["sim2-hdr", "sim2-dvi-plus"])
+def test_vote_screens_and_the_pointer_reach_a_sim2_as_light(tmp_path, screen8, display):
+    path, profile = build(tmp_path, "dscqs-1", display=display), load_profile(display)
+    with Running("run", path, "--subject", "s", env=screen8.env) as running:
+        running.wait_for("message")
+        screen8.press("space")
+        shown = running.wait_for("phase", voting=True)["stimuli"][0]["condition"]
+        before = screen8.grab()
+        screen8.press("End")
+        screen8.xdotool("mousemove", 100, 100)
+        deadline_s = time.monotonic() + 30
+        while np.array_equal((after := screen8.grab())[100:130, 100:130], before[100:130, 100:130]):
+            assert time.monotonic() < deadline_s
+    light = emitted(after.astype(np.uint8), profile)[..., 1]
+    assert light[540, 960] == pytest.approx(NITS[shown], rel=0.03)
+    assert light[300, 400] == pytest.approx(20, rel=0.05)
+    assert light[100:130, 100:130].max() == pytest.approx(100, rel=0.05)
+    assert np.array_equal(before[:2], after[:2])  # DVI Plus carries its backlight here: it did not pump

@@ -225,3 +225,7 @@ def test_a_held_still_stays_until_the_vote(tmp_path):
     sitting = Sitting(experiment(tmp_path, plan=NO_DUMMIES, voting={"when": "hold"}))
     sitting.to_vote()
     assert sitting.wait(1000).pictures
+
+
+def test_repeat_never_jumps_a_message(acr):
+    assert Sitting(acr).command("repeat").message.kind == "instructions"
