@@ -16,6 +16,7 @@ from labapp.design.planner import form_tests, plan_subject
 from labapp.design.stimuli import Stimulus
 from labapp.design.summary import PlanSummary, summarise
 from labapp.design.task_checks import flicker_problems
+from labapp.design.tracking_checks import tracking_screen_problems
 from labapp.design.unit import Unit
 
 _SEVERITIES = ("error", "warning", "advice")
@@ -131,6 +132,7 @@ def _screen_problems(
         *fit.view_problems(experiment, facts),
         *fit.rate_problems(experiment, facts, refresh_hz),
         *flicker_problems(experiment, refresh_hz),
+        *tracking_screen_problems(experiment, screens, facts, size),
     ]
 
 

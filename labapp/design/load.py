@@ -16,6 +16,7 @@ from labapp.design.plan_keys import plan_key_problems
 from labapp.design.protocol import Protocol, load_protocol
 from labapp.design.stimuli import Stimulus, read_stimuli
 from labapp.design.task_checks import task_problems
+from labapp.design.tracking_checks import tracking_problems
 from labapp.design.trial import REFERENCE
 from labapp.display.profile import load_profile
 
@@ -78,6 +79,7 @@ def read_experiment(
     problems.extend(plan_key_problems(experiment))
     problems.extend(_question_problems(experiment))
     problems.extend(task_problems(experiment))
+    problems.extend(tracking_problems(experiment))
     problems.extend(_missing_references(experiment))
     return experiment
 

@@ -10,6 +10,7 @@ from labapp.common.text import some_of
 from labapp.design.experiment import Experiment
 from labapp.design.facts import is_still
 from labapp.design.stimuli import Stimulus
+from labapp.design.tracking import SEEN_KEYS, tracked_mode
 
 _UNDO = "Undo the edit, or continue the experiment as a copy."
 _PEAK_DRIFT = 1.2  # a new calibration moves the peak a little; more than this is another display
@@ -24,13 +25,16 @@ _REASONS = {
     "voting": "earlier subjects voted at another moment",
     "playback": "earlier subjects switched between clips in another way",
     "task": "earlier subjects had another task",
+    "tracking": "earlier subjects saw another screen",
     "display": "earlier subjects saw other light",
     "plan": "subjects who have started keep their plans, and only new ones get the change",
     "seed": "subjects who have started keep their plans, and only new ones get the change",
     "language": "earlier subjects read the labels in another language",
 }
 # Edits that leave a vote's meaning as it was, but that the experimenter should know of.
+_WARNINGS: tuple[str, ...]
 _WARNINGS = ("plan", "seed", "language", "screen.distance_m", "screen.ambient_lux", "screen.text_nits")
+_WARNINGS += tuple(f"tracking.{key}" for key in SEEN_KEYS if key.startswith(("photodiode", "view_width")))
 _DISPLAY_KIND = ("signal", "bits", "tone_map", "stereo", "swap_eyes", "gamut")
 
 
@@ -56,6 +60,7 @@ def meaning(experiment: Experiment) -> dict[str, Any]:
         "voting": experiment.voting.model_dump(),
         "playback": experiment.file.playback.model_dump(include={"keep_position"}),
         "task": experiment.task.model_dump(mode="json"),
+        "tracking": experiment.file.tracking.model_dump(include=set(SEEN_KEYS)),
         "display": experiment.display.model_dump(
             mode="json",
             exclude={
@@ -74,6 +79,8 @@ def meaning(experiment: Experiment) -> dict[str, Any]:
 
 def _media(row: Stimulus) -> dict[str, Any]:
     given = {key: value for key, value in vars(row.media).items() if value is not None}
+    if row.columns and tracked_mode(row) != "none":
+        given["tracked"] = tracked_mode(row)
     return {key: value for key, value in given.items() if (key, value) != ("scale", 1)}
 
 

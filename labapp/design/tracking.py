@@ -16,6 +16,10 @@ Corner = Literal["none", "top-left", "top-right", "bottom-left", "bottom-right"]
 Pattern = Literal["none", "centre", "four-corners", "five-points", "nine-points"]
 
 MODES = ("none", "gaze", "saliency", "head")
+SEEN_KEYS = (  # those that change what a subject sees during a trial
+    *("fixation_point", "photodiode", "photodiode_px", "photodiode_nits"),
+    *("disparity_scale", "disparity_offset", "view_width_m"),
+)
 _MAPS = {"gaze": ("disparity_map",), "saliency": ("disparity_map", "saliency_map")}
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from labapp.common.problems import Problem, raise_errors, refusal
 from labapp.design.experiment import Experiment
+from labapp.design.tracking_checks import is_watched
 from labapp.session.recorder import Emit, Recorder
 from labapp.session.schedule import Schedule
 from labapp.session.seats import Seat, check_seats
@@ -67,6 +68,10 @@ class Opening:
             store_plan(record, self._subjects, self.plan, self._slot)
             run = start_run(record, experiment, self._checksums, details)
         recorder = Recorder(record, run, experiment, self._subjects, self._checksums, emit, flags)
+        if is_watched(experiment):
+            from labapp.session.tracking.witness import Witness
+
+            recorder.witness = Witness(recorder, experiment, self._subjects)
         return Session(experiment, self._seats, self._schedule, recorder, hurry=record.simulated)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from labapp.common.problems import InputError
 from labapp.design.experiment import Experiment
@@ -13,6 +14,9 @@ from labapp.store.backups import back_up
 from labapp.store.continuity import changed_stimulus
 from labapp.store.record import Record
 from labapp.store.runs import Checksums, add_to_log
+
+if TYPE_CHECKING:
+    from labapp.session.tracking.witness import Witness
 
 Emit = Callable[..., None]
 
@@ -40,9 +44,12 @@ class Recorder:
         self.flags: set[str] = set()  # of the current trial
         self.frames_shown = self.dropped_frames = 0  # over the whole run
         self.flagged_trials: list[int] = []
+        self.witness: Witness | None = None  # where tracking is in use
 
     def begin(self, first_take: int, flags: Iterable[str] = ()) -> None:
         self._takes, self._first_take, self.flags = {}, first_take, set(flags)
+        if self.witness:
+            self.witness.begin()
 
     def verify(self, trial: Trial) -> None:
         """Raise if a file is no longer what it was when the run began."""
@@ -69,6 +76,8 @@ class Recorder:
         )
 
     def cast(self, seat: int, trial: Trial, response: Response) -> None:
+        if self.witness:
+            response = self.witness.attest(seat, trial, response)
         subject, showing = self._subjects[seat], self.showing
         flags = (*response.flags, *self._run_flags, *self.flags, *["dropped"] * bool(showing.dropped_frames))
         checksums = [(*key, self._checksums[key]) for key in self._stimuli(trial) if key in self._checksums]
@@ -88,8 +97,9 @@ class Recorder:
             status=response.status,
         )
 
-    def log(self, kind: str, trial: Trial | None, text: str = "") -> None:
-        add_to_log(self.record, self._run, self._subjects, trial.number if trial else None, kind, text)
+    def log(self, kind: str, trial: Trial | None, text: str = "", subject: str | None = None) -> None:
+        subjects = [subject] if subject else self._subjects
+        add_to_log(self.record, self._run, subjects, trial.number if trial else None, kind, text)
 
     def back_up(self) -> str:
         """Why no backup could be made, or "". The votes themselves are safe either way."""

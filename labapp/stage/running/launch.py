@@ -11,6 +11,7 @@ from labapp.common.problems import InputError, Problem, collect, raise_errors
 from labapp.design.check import check_for_run
 from labapp.design.experiment import Experiment
 from labapp.design.load import read_experiment
+from labapp.design.tracking_checks import is_watched
 from labapp.session.events import EventWriter
 from labapp.session.inputs import Command
 from labapp.session.opening import Opening
@@ -51,6 +52,17 @@ def run_session(launch: Launch) -> bool:
         experiment, window, openings, warnings = _preflight(launch, stack)
         for problem in warnings:
             print(f"{problem.severity}: {problem}", file=sys.stderr)
+        devices = None
+        if is_watched(experiment):
+            from labapp.session.tracking.devices import Devices, open_devices
+            from labapp.stage.running.tracking import Tracking
+
+            live = not launch.simulated  # simulated markers must never reach a real recording
+            devices = (
+                open_devices(stack, experiment, window.size, len(launch.seats))
+                if live
+                else Devices(window.size)
+            )
         outside = Outside(stack, experiment, launch.seats, window, launch.reach, events)
         for name in (signal.SIGINT, signal.SIGTERM):
             stack.callback(
@@ -68,7 +80,12 @@ def run_session(launch: Launch) -> bool:
                 )
                 sessions.append(session)
                 session.warnings += [*map(str, warnings), *outside.warnings]
-                Loop(session, window, Player(loader, window.refresh_hz, session.hurry), outside).run()
+                tracking = Tracking(session, devices, window.size) if devices else None
+                if tracking:
+                    stack.callback(tracking.close)
+                Loop(
+                    session, window, Player(loader, window.refresh_hz, session.hurry), outside, tracking
+                ).run()
                 if not session.complete:
                     break
         finally:

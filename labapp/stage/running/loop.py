@@ -3,6 +3,7 @@
 import sys
 import time
 from collections import deque
+from typing import TYPE_CHECKING
 
 from labapp.common.problems import InputError, refusal
 from labapp.session.inputs import Command, Input, Move, Select, Slide
@@ -18,13 +19,24 @@ from labapp.stage.screens.drawing import Drawing, Painter
 from labapp.stage.window import Window
 from labapp.store.errors import StoreError
 
+if TYPE_CHECKING:
+    from labapp.stage.running.tracking import Tracking
+
 _IDLE_S = 0.25
 _CONTROLLER_POLL_S = 0.02
 _NO_FOCUS = "The subject's window does not have the keyboard. Click on it."
 
 
 class Loop:
-    def __init__(self, session: Session, window: Window, player: Player, outside: Outside) -> None:
+    def __init__(
+        self,
+        session: Session,
+        window: Window,
+        player: Player,
+        outside: Outside,
+        tracking: "Tracking | None" = None,
+    ) -> None:
+        self._tracking = tracking
         self._session, self._window, self._player, self._outside = session, window, player, outside
         experiment, seats = session.experiment, session.seats
         self._painter = Painter(experiment, seats, window.size)
@@ -49,7 +61,7 @@ class Loop:
             due_s = window.next_swap()
             session.played(self._player.progress(due_s))
             session.tick(due_s + 0.5 / window.refresh_hz)  # a phase ends on the swap nearest to its time
-            showing = self._present(session.scene(due_s), due_s)
+            showing = self._interlude(due_s) or self._present(session.scene(due_s), due_s)
             self._work_ahead()
         except InputError as error:
             if isinstance(error, StoreError | _Fatal) or session.hurry or session.complete:
@@ -62,7 +74,7 @@ class Loop:
         self._outside.publish(self._up, self._status)
         if session.hurry and showing:
             self._simulate()
-        elif not (self._pending or self._player.moving):
+        elif not (self._pending or self._player.moving or (self._tracking and self._tracking.moving)):
             window.wait(self._idle_s() if showing else _CONTROLLER_POLL_S)
 
     def _take_inputs(self) -> None:
@@ -72,6 +84,8 @@ class Loop:
                 self._notice(event)
             else:
                 self._pending.append(event)
+                if self._tracking and isinstance(event, raw.Pointer):
+                    self._tracking.pointed(event)
         while self._pending and not session.finished:
             event = self._pending.popleft()
             if action := self._hands.translate(event):
@@ -99,6 +113,13 @@ class Loop:
             others = [warning for warning in session.warnings if warning != _NO_FOCUS]
             session.warnings = others + [_NO_FOCUS] * (keyed and notice.kind == "blur")
 
+    def _interlude(self, due_s: float) -> bool:
+        """True if the tracker's pattern took this swap."""
+        layers = self._tracking.interlude(due_s) if self._tracking else None
+        if layers is not None:
+            self._swap(Scene(name="pattern"), Drawing(layers))
+        return layers is not None
+
     def _present(self, scene: Scene, due_s: float) -> bool:
         """False while the scene's pictures are not ready, and the grey field waits for them."""
         session, player = self._session, self._player
@@ -120,10 +141,11 @@ class Loop:
         return True
 
     def _swap(self, scene: Scene, drawing: Drawing) -> float:
-        session = self._session
-        seen_s = self._window.present(
-            drawing.layers, session.experiment.screen.background, timed=not session.hurry
-        )
+        session, tracking = self._session, self._tracking
+        layers = tracking.layers(scene, drawing.layers) if tracking else drawing.layers
+        seen_s = self._window.present(layers, session.experiment.screen.background, timed=not session.hurry)
+        if tracking:
+            tracking.swapped(scene, layers, seen_s)
         self._up = scene
         self._hands.shown(scene, drawing.hits, seen_s)
         for progress in self._player.presented(seen_s):
@@ -135,6 +157,10 @@ class Loop:
         if not player.ready(session.task.specs if session.task else ()):
             return False
         layers = self._painter.draw(scene, player.first_frames(scene)).layers
+        if self._tracking:
+            if not self._tracking.ready():
+                return False
+            layers = self._tracking.expected(scene, layers)
         return self._window.prepare(layers, session.experiment.screen.background)
 
     def _work_ahead(self) -> None:
