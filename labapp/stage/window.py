@@ -20,6 +20,7 @@ from labapp.stage.clock import RefreshClock, SoftwareClock, steady_rate_hz
 from labapp.stage.facts import WindowFacts, choose_screen, is_software, mismatches, placement_problems
 from labapp.stage.inputs import Input
 from labapp.stage.layers import Layer, Light, rgb
+from labapp.stage.link import link_problems
 from labapp.stage.system.choose import surface_class
 
 if TYPE_CHECKING:
@@ -72,7 +73,7 @@ class Window:
         facts = WindowFacts(
             bits, surface.size, surface.screen, full_screen, surface.driver, self.refresh_hz, software_clock
         )
-        problems = mismatches(profile, facts)
+        problems = mismatches(profile, facts) + link_problems(profile, surface.link())
         problems += placement_problems(
             profile, facts, surface.windowed, surface.origin(), surface.gamma_ramp()
         )

@@ -176,6 +176,10 @@ def test_blending_is_in_linear_light(gpu):
     assert (codes == 520).all()  # 100 cd/m²; half the code of 200 would be 296
 
 
+def test_textures_go_with_their_pictures(gpu):
+    assert max(gpu.count_textures(200)) <= 8
+
+
 def test_a_changed_mask_is_uploaded_again(gpu):
     scenes = [([Mask(GLYPH, 0, 0, 50.0, version=1)], 1.0), ([Mask(255 - GLYPH, 0, 0, 50.0, version=1)], 1.0)]
     assert_twins(gpu, load_profile("hdr10"), scenes)

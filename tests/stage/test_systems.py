@@ -7,6 +7,7 @@ import pytest
 from labapp.common.problems import InputError
 from labapp.display.profile import load_profile
 from labapp.stage.facts import ScreenInfo, WindowFacts, mismatches, parse_size, placement_problems
+from labapp.stage.link import Link, link_problems
 from labapp.stage.system.keys import of_symbols, of_virtual_key
 from labapp.stage.system.wgl import pixel_format_attributes
 
@@ -56,6 +57,25 @@ def test_scrgb_asks_windows_for_half_floats():
 )
 def test_a_window_against_its_profile(display, changes, expected):
     assert severities(mismatches(load_profile(display), replace(FACTS, **changes))) == expected
+
+
+@pytest.mark.parametrize(
+    ("display", "flags", "encoding", "bits", "expected"),
+    [
+        ("scrgb", 0b011, 0, 10, []),
+        ("scrgb", 0b001, 0, 10, ["error"]),  # HDR is off
+        ("scrgb", 0b111, 0, 10, ["error"]),  # colour-managed SDR
+        ("hdr10", 0b001, 0, 10, []),
+        ("hdr10", 0b011, 0, 10, ["error"]),
+        ("hdr10", 0b001, 0, 8, ["error"]),
+        ("sim2-hdr", 0, 1, 8, ["error"]),  # YCbCr
+        ("preview", 0b011, 2, 8, []),
+    ],
+)
+def test_what_windows_does_after_the_framebuffer(display, flags, encoding, bits, expected):
+    assert (
+        severities(link_problems(load_profile(display), Link.from_windows(flags, encoding, bits))) == expected
+    )
 
 
 def test_a_window_that_landed_on_another_screen_is_refused():

@@ -44,18 +44,34 @@ def _draw(profile, size, scenes, bits):
             values.astype(np.float16) if bits == 16 else np.rint(values * (2**bits - 1)).astype(np.int16)
         )
     texture.delete()
-    return frames, len(compositor.painter.textures)
+    return frames
+
+
+def _count_textures(count):
+    from labapp.media.frame import Frame
+    from labapp.stage.layers import Mask, Picture
+
+    window, counts = _WINDOW[0], []
+    for n in range(count):
+        picture = Picture((Frame((np.ones((2, 2 + n % 7, 3), np.float32),)),), 0, 0)
+        layers = [picture, Mask(np.ones((1 + n % 5, 3), np.uint8), 0, 0, 9.0)]
+        window.prepare(layers, 0.0)
+        window.present(layers, 0.0, timed=False)
+        counts.append(len(window.compositor.painter.textures))
+    return counts
 
 
 class Gpu:
     def __init__(self, screen):
         self._pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _open, (screen.name,))
-        self.textures = 0
 
     def draw(self, profile, size, scenes, bits=None):
         """The codes of each (layers, background), drawn one after another by one compositor."""
-        frames, self.textures = self._pool.submit(_draw, profile, size, scenes, bits or profile.bits).result()
-        return frames
+        return self._pool.submit(_draw, profile, size, scenes, bits or profile.bits).result()
+
+    def count_textures(self, count):
+        """How many textures the window holds after each of `count` new pictures with new captions."""
+        return self._pool.submit(_count_textures, count).result()
 
     def close(self):
         self._pool.shutdown()

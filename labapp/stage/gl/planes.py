@@ -28,7 +28,9 @@ def stored_per_unit(frame: Frame) -> tuple[float, float, float]:
 def texture_planes(frame: Frame) -> list[np.ndarray]:
     first = frame.planes[0]
     if is_subsampled(frame.coding):
-        chroma = np.stack(frame.planes[1:], -1, dtype=np.float32 if first.dtype.kind == "f" else np.uint16)
+        chroma: np.ndarray = np.stack(
+            frame.planes[1:], -1, dtype=np.float32 if first.dtype.kind == "f" else np.uint16
+        )
         chroma *= _chroma_gain(frame)
         return [first, chroma]
     return [_four_channels(first)] if first.shape[2:] == (3,) else list(frame.planes)

@@ -15,6 +15,7 @@ from pyglet import gl
 from labapp.common.problems import InputError, refusal
 from labapp.stage.facts import FLOAT_BITS, ScreenInfo
 from labapp.stage.inputs import Input, Key, Notice, Pointer
+from labapp.stage.link import Link
 from labapp.stage.system.keys import Meaning
 
 MAX_QUEUED_INPUTS = 4096
@@ -88,6 +89,9 @@ class Surface(ABC):
     @abstractmethod
     def gamma_ramp(self) -> list[list[float]] | None:
         """The graphics card's table for red, green and blue, 0 to 1, where it can be read."""
+
+    def link(self) -> Link | None:
+        return None
 
     def _no_opengl(self, detail: str) -> InputError:
         cause = f"The graphics driver does not offer OpenGL 3.3 ({detail})."

@@ -9,15 +9,25 @@ import pyglet
 from pyglet.gl import wgl_info, wglext_arb
 from pyglet.gl.win32 import Win32DisplayConfigARB
 from pyglet.libs.win32 import _user32, constants
+from pyglet.libs.win32.types import DISPLAYCONFIG_DEVICE_INFO_HEADER
 from pyglet.window.win32 import Win32EventHandler, Win32Window
 
 from labapp.stage.facts import ScreenInfo
+from labapp.stage.link import Link
 from labapp.stage.system.keys import of_virtual_key
 from labapp.stage.system.surface import Bare, Config, Surface, template
 from labapp.stage.system.wgl import pixel_format_attributes
 
 _CONTINUOUS, _SYSTEM_REQUIRED, _DISPLAY_REQUIRED = 0x80000000, 1, 2
+_GET_ADVANCED_COLOR_INFO = 9
 _DLL: Any = getattr(ctypes, "windll", None)
+
+
+class _AdvancedColour(ctypes.Structure):
+    _fields_ = (
+        ("header", DISPLAYCONFIG_DEVICE_INFO_HEADER),
+        *((name, ctypes.c_uint32) for name in ("flags", "encoding", "bits")),
+    )
 
 
 class _Helper(Win32Window):
@@ -113,6 +123,17 @@ class WindowsSurface(Surface):
         if not _DLL.gdi32.GetDeviceGammaRamp(ctypes.c_void_p(self.window.canvas.hdc), table):
             return None
         return [[value / 65535 for value in table[start : start + 256]] for start in (0, 256, 512)]
+
+    def link(self) -> Link | None:
+        path = getattr(self._native, "_get_display_config_path", lambda: None)()  # older pyglets lack it
+        if path is None:
+            return None
+        info = _AdvancedColour()
+        info.header.type, info.header.size = _GET_ADVANCED_COLOR_INFO, ctypes.sizeof(info)
+        info.header.adapterId, info.header.id = path.targetInfo.adapterId, path.targetInfo.id
+        if _user32.DisplayConfigGetDeviceInfo(ctypes.byref(info.header)):
+            return None
+        return Link.from_windows(info.flags, info.encoding, info.bits)
 
     def _place(self, args: tuple[Any, ...]) -> tuple[int, int]:
         return int(args[0]), self._height - int(args[1])  # pyglet's rows count from 1 here

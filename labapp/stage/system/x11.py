@@ -110,7 +110,7 @@ class X11Surface(Surface):
         desktop = xlib.XVisualIDFromVisual(xlib.XDefaultVisual(self._handle, screen.display.x_screen))
         ranked = []
         for config in configs:
-            found = glXGetVisualFromFBConfig(self._handle, config.fbconfig)
+            found = glXGetVisualFromFBConfig(self._handle, config.fbconfig)  # type: ignore[has-type]
             if found and found.contents.depth == depth and config.red_size == depth // 3:
                 # Any visual but the desktop's needs a colour map of its own.
                 other = found.contents.visualid != desktop, getattr(found.contents, "class") != xlib.TrueColor
