@@ -14,6 +14,7 @@ from labapp.common.text import parse_number
 from labapp.design.experiment import COMMON_TIMING
 from labapp.design.experiment_file import ExperimentFile
 from labapp.shell.designer.editors import Editor, TextEditor, editor_for
+from labapp.shell.designer.tab_order import reorder_soon
 from labapp.shell.designer.wording import for_the_shell, words_for
 from labapp.shell.document.document import Document
 from labapp.shell.widgets.layout import boxed, button, column, row
@@ -115,7 +116,7 @@ class KeyField(QWidget):
         if narrow:
             self.editor.setToolTip(tip(words.hint))
         else:
-            control.setFixedWidth(200)
+            control.setFixedWidth(400 if key == "name" else 200)
         grid.setColumnStretch(1 if narrow else 3, 1)
         grid.addWidget(self.problems, 1, 0 if narrow else 1, 1, -1)
 
@@ -186,12 +187,7 @@ class KeyForm(QWidget):
                 self.fields[key] = KeyField(self.document, key, narrow=self._narrow)
             self._lines.addWidget(self.fields[key])
             self.fields[key].show()
-        following: QWidget = self.more  # fields made late would come last in the Tab order
-        for key in reversed(shown):
-            for widget in (self.fields[key].reset, self.fields[key].editor.control):
-                if (before := following.previousInFocusChain()) and before is not widget:
-                    QWidget.setTabOrder(before, widget)
-                following = widget
+        reorder_soon(self)
         self._order = shown
 
     def _toggle(self) -> None:

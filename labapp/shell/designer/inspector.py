@@ -12,6 +12,7 @@ from labapp.design.trial import REFERENCE
 from labapp.media.settings import MediaSettings
 from labapp.shell.designer import grid
 from labapp.shell.designer.editors import TextEditor
+from labapp.shell.designer.tab_order import reorder_soon
 from labapp.shell.document.document import Document
 from labapp.shell.widgets.layout import add_field, boxed, button, column, form, row
 from labapp.shell.widgets.problems import ProblemList
@@ -75,6 +76,7 @@ class Inspector(QWidget):
         editor = self.fields[name] = TextEditor()
         editor.edited.connect(lambda text: self._set(name, clean(text or "")))
         add_field(self._form, title if len(title) < 16 else f"{title[:14]}…", editor)
+        reorder_soon(self)
 
     def show_rows(self, chosen: list[int], problems: Mapping[int, list[Problem]]) -> None:
         self.chosen = chosen

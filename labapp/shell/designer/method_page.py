@@ -14,6 +14,7 @@ from labapp.shell.designer.estimates import LengthCard, SubjectsCard
 from labapp.shell.designer.forms import keys_of, sections
 from labapp.shell.designer.method_tabs import TABS, PlanTab, Tab, idle_task_keys, tab_of
 from labapp.shell.designer.preview import PreviewCard
+from labapp.shell.designer.tab_order import reorder_soon
 from labapp.shell.designer.wording import for_the_shell
 from labapp.shell.document.document import Document
 from labapp.shell.page import Page
@@ -78,6 +79,7 @@ class MethodPage(Page):
             if title not in self.built:
                 tab = self.built[title] = TABS[title](self.document)
                 area.setWidget(tab)
+                reorder_soon(tab)
                 tab.setAutoFillBackground(False)
                 if isinstance(tab, PlanTab):
                     tab.to_stimuli.clicked.connect(lambda: self.go_to.emit("Stimuli"))

@@ -23,6 +23,7 @@ from labapp.shell.widgets.text import Label
 
 _ELSEWHERE = ("media", "subjects", "plan", "screen", "voting", "task")
 _ROOM = ("screen.distance_m", "screen.ambient_lux")  # on the Display page
+_FIRST = {"tracking": ("gaze", "markers", "photodiode", "fixation_point")}
 _SESSIONS = ("repetitions", "dummies", "later_dummies", "max_minutes")
 _PAIRS = ("pairs", "anchor", "steps", "adaptive_trials", "both_orders", "group_by", "group_size")
 _PAIRS_TOO = (
@@ -166,7 +167,7 @@ class MoreTab(Tab):
         self.show_form("The experiment", ["name"])
         for section in sections():
             if section not in _ELSEWHERE:
-                keys = keys_of(section)
+                keys = keys_of(section, _FIRST.get(section, ()))
                 self.show_form(in_words(section), keys, keys[:4] + _given_by_protocol(experiment, section))
 
 

@@ -12,6 +12,7 @@ from labapp.common.settings import validate
 from labapp.design.scales import Question, Scale, named_scales
 from labapp.shell.designer.editors import ChoiceEditor, Editor, TextEditor, in_words
 from labapp.shell.designer.forms import LABEL_PX
+from labapp.shell.designer.tab_order import reorder_soon
 from labapp.shell.document.document import Document
 from labapp.shell.widgets.layout import Card, boxed, button, column, row
 from labapp.shell.widgets.problems import KeyProblems, ProblemList
@@ -230,6 +231,7 @@ class QuestionsEditor(QWidget):
         card.edited.connect(lambda keys: self._splice(place, 1, keys))
         self.cards.append(card)
         self._list.addWidget(card)
+        reorder_soon(self)
 
     def _splice(self, start: int, count: int, *new: Keys) -> None:
         questions = self.questions()

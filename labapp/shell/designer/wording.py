@@ -33,6 +33,7 @@ _PAIRS = {
     "adaptive": "Chosen as votes come in",
 }
 _WHEN = {"after": "After the stimulus", "during": "From its start on", "hold": "While it stays on"}
+_TRACKERS = {"none": "Nowhere", "mouse": "The mouse", "lsl": "Lab Streaming Layer", "file": "A file, later"}
 _FILE = "as the file says"
 
 _KNOWN = {
@@ -42,6 +43,7 @@ _KNOWN = {
     "language": Words("Language", hint="Translations are machine-made: have a speaker check them."),
     "timing.stimulus": Words("Stimulus", "s", "For stills. A video plays to its end unless you set this."),
     "timing.grey": Words("Grey field", "s", "Before and between stimuli. 0 leaves it out."),
+    "timing.change": Words("Grey at each step", "s", "When the subject moves along the ladder."),
     "timing.vote": Words("Time to vote", "s", "0 waits for the vote. A missed vote is stored as missing."),
     "timing.break": Words("Break", "s", "Between sessions. 0 ends when the subject wishes."),
     "plan.dummies": Words("Dummy trials"),
@@ -75,6 +77,14 @@ _KNOWN = {
     "task.sample_hz": Words("Slider readings", "Hz"),
     "task.trials": Words("Trials a source"),
     "task.flicker_hz": Words("Flicker", "Hz"),
+    "tracking.gaze": Words("Gaze comes from", names=_TRACKERS),
+    "tracking.head": Words("Head position from", names=_TRACKERS),
+    "tracking.photodiode": Words("Photodiode patch"),
+    "tracking.photodiode_px": Words("Patch size", "pixels"),
+    "tracking.photodiode_nits": Words("Patch light", "cd/m²"),
+    "tracking.point_s": Words("Each point", "s"),
+    "tracking.max_error_deg": Words("Largest error", "°"),
+    "tracking.min_fixation_ms": Words("Shortest fixation", "ms"),
     "media.stereo": Words("Stereo", unset=_FILE),
     "media.scale": Words("Scale", "cd/m²", "The light of a value of 1 in an EXR, PFM or Radiance file.", "1"),
     "media.transfer": Words(

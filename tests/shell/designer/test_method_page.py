@@ -168,3 +168,16 @@ def test_an_unknown_protocol_is_named_and_a_card_mends_it(qtbot, opened):
     assert "'<b>x</b>' is neither" in words(page)
     pick(qtbot, page, "dsis")
     assert loaded(qtbot, page).protocol.trials == "reference-test"
+
+
+def test_the_tab_key_goes_down_the_form_and_then_to_the_preview(qtbot, opened):
+    page = opened()
+    page.show_tab("Trial").forms["The screen"][1].more.click()
+    qtbot.wait(50)
+    page.tabs.tabBar().setFocus()
+    names = []
+    while "Next screen" not in names and len(names) < 40:
+        page.focusNextChild()
+        names.append(page.focusWidget().accessibleName() or page.focusWidget().text())
+    wanted = ["Stimulus", "Grey field", "Votes are taken", "Grey level", "Text", "Fewer settings", "Enlarge"]
+    assert [name for name in names if name in wanted] == wanted

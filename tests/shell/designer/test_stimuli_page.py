@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
@@ -11,7 +12,7 @@ from labapp.shell.designer.thumbnails import Thumbnail
 from labapp.shell.widgets import dialogs
 from tests.support.designer import checked, loaded, open_page, press, type_into, wait, words
 from tests.support.experiments import grid, make_experiment
-from tests.support.media import grey_exr
+from tests.support.media import grey_exr, png
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -148,6 +149,17 @@ def test_missing_files_and_oversized_pictures_have_remedies(qtbot, tmp_path):
     checked(qtbot, page)
     assert page.document.get("media.crop") == "48x40"
     assert not page.document.errors
+
+
+def test_untagged_files_are_declared_hdr_in_two_clicks_and_the_others_left_alone(qtbot, tmp_path):
+    png(tmp_path / "a.png", np.full((8, 8, 3), 40_000, np.uint16))
+    rows = [{"source": "s", "condition": "a", "file": "a.png"}, {"source": "s", "condition": "b"}]
+    page = open_page(qtbot, StimuliPage, make_experiment(tmp_path, rows=rows))
+    for remedy in ("It is PQ", "It is BT.2020"):
+        checked(qtbot, page)
+        press(page.findings, remedy)
+    read_as = [(s.media.transfer, s.media.primaries) for s in loaded(qtbot, page).stimuli]
+    assert read_as == [("pq", "bt2020"), (None, None)]
 
 
 def test_of_5000_stimuli_only_those_in_view_are_read(qtbot, tmp_path, monkeypatch):

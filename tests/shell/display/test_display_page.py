@@ -187,5 +187,5 @@ def test_nothing_is_put_on_the_screen_during_a_session(qtbot, opened, tmp_path):
         press(page, "Show")
         press(wizard, "Start")
     assert not (page.patterns.child.running or wizard.child.running)
-    assert "A session is running" in words(page.patterns)
+    wait(qtbot, lambda: "A session is running" in words(page.patterns))
     assert "A session is running" in words(wizard)
