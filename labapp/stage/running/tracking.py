@@ -94,7 +94,11 @@ class Tracking:
             at = next(index for index, layer in enumerate(layers) if isinstance(layer, Picture))
             picture = layers[at]
             assert isinstance(picture, Picture)
-            layers = [*layers[:at], *self._steerer.layers(picture, self._frame, *positions), *layers[at + 1 :]]
+            layers = [
+                *layers[:at],
+                *self._steerer.layers(picture, self._frame, *positions),
+                *layers[at + 1 :],
+            ]
         return self.expected(scene, layers)
 
     def swapped(self, scene: Scene, layers: Sequence[Layer], seen_s: float) -> None:
