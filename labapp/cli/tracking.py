@@ -25,7 +25,7 @@ def import_(
         Literal["unix", "lsl", "labapp"] | None, typer.Option(help="The clock of the file's times.")
     ] = None,
     first_picture: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="The file's time as the first picture appeared.")
+        float | None, typer.Option(metavar="TIME", help="The file's time as the first picture appeared.")
     ] = None,
     units: Annotated[
         Literal["pixels", "fraction", "fraction-up"] | None, typer.Option(help="Else as `gaze_units`.")
@@ -50,8 +50,8 @@ def import_(
     settings, path = loaded.file.tracking, results_path(loaded.folder)
     settings = settings.model_copy(update={"gaze_units": units or settings.gaze_units})
     Record.open(path).close()  # opening it for writing would make an empty one
-    samples = read_gaze_file(file, Columns(time, x, y), encoding, notices)
-    alignment = Alignment(clock, first_picture, session)
+    samples, units_a_second = read_gaze_file(file, Columns(time, x, y), encoding, notices)
+    alignment = Alignment(clock, first_picture and first_picture / units_a_second, session)
     with exclusive(path), Record.open(path, write=True, simulated=False) as record:
         done = import_gaze(record, subject_code(subject), samples, settings, alignment, str(file), replace)
     print_problems(notices + done.warnings)

@@ -111,7 +111,7 @@ def _add_maps(part: Part, study: Study, trials: list["Watched"], progress: Progr
         part.warn(f"No fixation lies on {listed(map(' '.join, unseen))}, so there is no map of it.")
     if stimuli.groupby("source").size().max() > MAX_COMPARED_CONDITIONS:
         part.warn(f"The maps of sources with over {MAX_COMPARED_CONDITIONS} conditions are not compared.")
-    note = "split_half is the similarity of two halves of the subjects, a yardstick for similarities."
+    note = "split_half is the similarity of two halves of the subjects: a yardstick for the others."
     part.tables.append(Table("gaze", "Fixation density maps", note, stimuli))
     part.plots += map_plots(maps.previews, partial(_backdrop, experiment))
     if len(pairs):
@@ -131,10 +131,11 @@ def _add_maps(part: Part, study: Study, trials: list["Watched"], progress: Progr
         "Fixations": f"{len(found):,}",
         "Mean fixation": f"{1000 * found['duration_s'].mean():.0f} ms",
     } | ({"Mean similarity": f"{pairs['similarity'].mean():.2f}"} if len(pairs) else {})
+    blur_px = settings.blur_deg * found["_ppd"].median()
     part.methods = (
         f"Fixations were found by a dispersion threshold of {settings.dispersion_deg:g}° and lasted at least "
         f"{settings.min_fixation_ms:g} ms. They were pooled over subjects, blurred with a Gaussian of "
-        f"σ = {settings.blur_deg:g}° ({settings.blur_deg * found['_ppd'].median():.3g} pixels) and normalised."
+        f"σ = {settings.blur_deg:g}° ({blur_px:.3g} pixels) and normalised."
     )
 
 

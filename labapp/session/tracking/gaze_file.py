@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from math import nan
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,10 +41,14 @@ class Columns:
     y: str | None = None
 
 
+class GazeFile(NamedTuple):
+    samples: np.ndarray  # rows of seconds, x and y, in order of time; NaN where the eye was lost
+    units_a_second: float  # of the file's own times
+
+
 def read_gaze_file(
     path: Path, columns: Columns, encoding: str | None = None, notices: list[Problem] | None = None
-) -> np.ndarray:
-    """Rows of time in seconds, x and y, in order of time. x and y are NaN where the eye was lost."""
+) -> GazeFile:
     given = vars(columns)
     names = [column_key(heading.strip()) if heading else role for role, heading in given.items()]
     aliases = {a: role for role in given if not given[role] for a in _ALIASES[role] if a not in names}
@@ -60,8 +65,8 @@ def read_gaze_file(
     samples[lost, 1:] = nan
     samples = samples[~np.isnan(samples[:, 0])]
     samples = samples[np.argsort(samples[:, 0], kind="stable")]
-    samples[:, 0] /= _units_a_second(samples[:, 0], path)
-    return samples
+    units = _units_a_second(samples[:, 0], path)
+    return GazeFile(samples / (units, 1, 1), units)
 
 
 def _value(table: Table, line: int, name: str, text: str) -> float:

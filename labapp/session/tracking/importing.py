@@ -118,9 +118,7 @@ def _to_unix(
         return {trial.answer: first_s - alignment.first_picture_s for trial in trials}
     clock = alignment.clock or ("unix" if samples[0, 0] > _UNIX_FROM_S else None)
     if clock is None:
-        remedy = (
-            "Give --first-picture, the file's time in seconds when the first picture appeared, or --clock."
-        )
+        remedy = "Give --first-picture, the file's time when the first picture appeared, or --clock."
         raise refusal(where, "Its times are not Unix times, so their clock cannot be told.", remedy)
     offsets = {trial.answer: {"labapp": 0.0} | trial.viewing.clocks for trial in trials}
     if not all(clock in known for known in offsets.values()):
