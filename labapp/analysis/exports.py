@@ -10,10 +10,11 @@ import pandas as pd
 from labapp.analysis.reading.files import SCALE_ROW, SETUP_SHEET
 from labapp.analysis.stimuli import KEYS, REFERENCE, encode, encode_stimuli, with_points
 from labapp.analysis.study import Options, Question, Study
+from labapp.analysis.tasks.plain import plain_votes
 from labapp.analysis.votes import LINE, is_pair, tidy
-from labapp.analysis.wording import counted, listed
 from labapp.analysis.writing import csv_text, workbook
 from labapp.common.problems import Problem, refusal, suggest
+from labapp.common.text import counted, some_of
 
 __all__ = ["FORMATS", "csv_text", "export"]
 
@@ -43,6 +44,7 @@ def export(
     votes = tidied.votes[tidied.votes["score"].notna() | (tidied.votes["choice"] != "")]
     if votes.empty:
         raise refusal(study.setup.origin, "There are no test votes to export.", "Run a subject first.")
+    votes = plain_votes(votes, file_format, note)
     if file_format == "xlsx":
         return _xlsx(study, _wide(votes, note))
     if study.setup.simulated:
@@ -72,7 +74,7 @@ def _one_question(votes: pd.DataFrame, name: str, kind: str) -> pd.DataFrame:
         other = "pwcmp" if name == "sureal" else "sureal"
         raise refusal("--format", f"{name} takes {kind}, and these votes hold none.", f"Use {other} or csv.")
     if len(questions) > 1:
-        cause = f"A {name} file holds one question, and there are {len(questions)}: {listed(questions)}."
+        cause = f"A {name} file holds one question, and there are {len(questions)}: {some_of(questions)}."
         raise refusal("--question", cause, f"Choose one, as in --question {questions[0]}.")
     return votes
 

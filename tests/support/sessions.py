@@ -1,5 +1,6 @@
 """Drives a session with no window and a clock of its own."""
 
+from labapp.media.clip import probe
 from labapp.session.inputs import Command, Confirm
 from labapp.session.observer import Observer
 from labapp.session.opening import Opening
@@ -56,6 +57,12 @@ class Sitting:
             return self.play(ended=True)
         return self.wait(deadline_s - self.now_s)
 
+    def next_frame(self):
+        frames = probe(self.scene.pictures[0].spec).frames
+        progress = self.session.task.progress
+        frame = progress.frame + 1 if progress.take == self.scene.play.take else 0
+        return self.play(frame=frame, frames=frames, shown=frame + 1, ended=frame == frames - 1)
+
     def to_vote(self):
         while not self.scene.voting:
             self.step()
@@ -76,7 +83,10 @@ class Sitting:
             actions = [a for seat, o in enumerate(observers) for a in task.simulate(seat, o)] if task else []
             for action in actions:
                 self.session.handle(action, self.now_s)
-            self.show() if actions else self.step()
+            if self.scene.name == "continuous":
+                self.next_frame()
+            else:
+                self.show() if actions else self.step()
         return self
 
     def votes(self, all_roles=False):
