@@ -8,6 +8,7 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy
 
 from labapp.common.problems import Problem
+from labapp.shell.designer.forms import problems_by_key
 from labapp.shell.designer.remedies import Finding, folded, remedies
 from labapp.shell.designer.wording import for_the_shell
 from labapp.shell.document.document import Document
@@ -43,7 +44,8 @@ class FindingsPanel(QScrollArea):
         return QSize(200, 0)
 
     def refresh(self, by_row: Mapping[int, list[Problem]]) -> None:
-        findings = folded((p for p in self.document.problems if step_of(p) == "Stimuli"), by_row)
+        keyed = problems_by_key(self.document).values()
+        findings = folded((p for found in keyed if step_of(found[0]) == "Stimuli" for p in found), by_row)
         if findings != self.findings:
             self.findings = findings
             clear(self._lines)

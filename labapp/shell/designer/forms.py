@@ -1,6 +1,7 @@
 """Forms for the keys of experiment.toml, built from its models, so that a new key appears by itself."""
 
 from collections.abc import Collection, Iterable, Sequence
+from operator import attrgetter
 from typing import Any
 
 from pydantic import BaseModel
@@ -13,6 +14,7 @@ from labapp.common.settings import validate
 from labapp.common.text import parse_number
 from labapp.design.experiment import COMMON_TIMING
 from labapp.design.experiment_file import ExperimentFile
+from labapp.design.unit import grouped
 from labapp.shell.designer.editors import Editor, TextEditor, editor_for
 from labapp.shell.designer.tab_order import reorder_soon
 from labapp.shell.designer.wording import for_the_shell, words_for
@@ -74,6 +76,17 @@ def accepted(document: Document, key: str, typed: Any) -> Any:
     return typed if exact_ratio else value
 
 
+_indexed: tuple[list[Problem], dict[str, list[Problem]]] = [], {}
+
+
+def problems_by_key(document: Document) -> dict[str, list[Problem]]:
+    """Worked out once a check: there may be thousands, and every field asks."""
+    global _indexed
+    if _indexed[0] is not document.problems:
+        _indexed = document.problems, grouped(document.problems, attrgetter("key"))
+    return _indexed[1]
+
+
 class KeyField(QWidget):
     """One key: its name, its editor, a way back to the usual value, and its problems.
 
@@ -127,7 +140,7 @@ class KeyField(QWidget):
         if not self._refused:  # what was typed stays, to be corrected
             self.editor.show_value(usual_value(self.document, self.key) if own is None else self._tidy(own))
         self.reset.setVisible((own is not None and self.key not in _REQUIRED) or bool(self._refused))
-        found = [] if self._narrow else self.document.problems_for(self.key)
+        found = [] if self._narrow else problems_by_key(self.document).get(self.key, [])
         self.problems.show_problems(self._refused or map(for_the_shell, found))
 
     def _tidy(self, own: Any) -> Any:
@@ -166,7 +179,7 @@ class KeyForm(QWidget):
     def show_keys(self, keys: Sequence[str], common: Collection[str] | None = None) -> None:
         self._keys, self._common = keys, keys if common is None else common
         document = self.document
-        troubled = {problem.key for problem in document.problems}
+        troubled = problems_by_key(document)
         plain = [k for k in keys if k in self._common or k in troubled or document.get(k) is not None]
         shown = [key for key in keys if key in plain or self._open]
         if shown != self._order:

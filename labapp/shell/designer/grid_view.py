@@ -1,5 +1,6 @@
 """The grid of thumbnails: selection, and dragging a file to another cell."""
 
+from itertools import product
 from pathlib import Path
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Signal
@@ -88,15 +89,15 @@ class GridView(QTableView):
         return next(iter(self.cells.rows_at(self.currentIndex())), None)
 
     def selected_rows(self) -> list[int]:
-        selection = self.selectionModel().selection()
-        ranges = map(selection.at, range(selection.count()))
-        boxes = [(r.top(), r.bottom(), r.left(), r.right()) for r in ranges]
-        return [
-            row
-            for (line, column), rows in self.grid.cells.items()
-            if any(top <= line <= bottom and left <= column <= right for top, bottom, left, right in boxes)
-            for row in rows
-        ]
+        selection, cells = self.selectionModel().selection(), self.grid.cells
+        places: set[tuple[int, int]] = set()
+        for box in map(selection.at, range(selection.count())):
+            down, across = range(box.top(), box.bottom() + 1), range(box.left(), box.right() + 1)
+            if len(down) * len(across) <= len(cells):
+                places.update(product(down, across))
+            else:  # a grid that is mostly holes
+                places.update(place for place in cells if place[0] in down and place[1] in across)
+        return sorted(row for place in places for row in cells.get(place, ()))
 
     def aim(self, point: QPoint | None) -> tuple[int, int] | None:
         """Mark the cell at a point of the viewport as where a drag would land."""

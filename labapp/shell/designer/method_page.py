@@ -11,7 +11,7 @@ from labapp.design.experiment import COMMON_TIMING
 from labapp.design.plan_keys import idle_keys
 from labapp.shell.designer.cards import Method, MethodCards, read_method, read_methods
 from labapp.shell.designer.estimates import LengthCard, SubjectsCard
-from labapp.shell.designer.forms import keys_of, sections
+from labapp.shell.designer.forms import keys_of, problems_by_key, sections
 from labapp.shell.designer.method_tabs import TABS, PlanTab, Tab, idle_task_keys, tab_of
 from labapp.shell.designer.preview import PreviewCard
 from labapp.shell.designer.tab_order import reorder_soon
@@ -88,7 +88,8 @@ class MethodPage(Page):
     def _show_problems(self) -> None:
         """Each is beside its field. Above the tabs go those that have none, and what the method lacks."""
         document = self.document
-        own = [problem for problem in document.problems if step_of(problem) == "Method"]
+        keyed = problems_by_key(document)
+        own = [problem for found in keyed.values() if step_of(found[0]) == "Method" for problem in found]
         loose = [
             p for p in own if tab_of(p.key) == "Method" or not (document.experiment and _has_field(p.key))
         ]

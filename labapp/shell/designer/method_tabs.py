@@ -12,7 +12,7 @@ from labapp.design.protocol import Protocol
 from labapp.design.task_settings import TASK_KEYS
 from labapp.session.words import languages, translate
 from labapp.shell.designer.editors import ChoiceEditor, in_words
-from labapp.shell.designer.forms import KeyField, KeyForm, keys_of, sections
+from labapp.shell.designer.forms import KeyField, KeyForm, keys_of, problems_by_key, sections
 from labapp.shell.designer.questions import ProseEditor, QuestionsEditor
 from labapp.shell.designer.sketch import sketch_experiment
 from labapp.shell.designer.timeline import TimelineView
@@ -156,7 +156,7 @@ class PlanTab(Tab):
         self.training.setText(
             f"{counted(len(rows), 'file')}, {captions:,} with a caption." if rows else "None yet."
         )
-        found = self.document.problems_for("stimuli")
+        found = problems_by_key(self.document).get("stimuli", [])
         self.advice.show_problems(
             replace(p, remedy="") for p in found if p.severity == "advice" and "training" in p.cause
         )

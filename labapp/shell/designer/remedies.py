@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 
 from labapp.common.problems import Problem
 from labapp.common.text import counted, parse_number
@@ -12,7 +12,7 @@ from labapp.shell.designer.grid import condition_of, with_cells, without
 from labapp.shell.document.document import Document
 from labapp.shell.widgets.problems import SEVERITIES
 
-_PARTICULARS = re.compile(r"^[^:]*\.\w+: |'[^']*'|\([^)]*\)|[\d.,e+-]*\d")
+_NAMES = re.compile(rb"'[^']*'|\([^)]*\)")
 
 
 @dataclass
@@ -27,13 +27,24 @@ class Finding:
         return self.problems[0]
 
 
+@lru_cache(256)
+def _gist(cause: bytes) -> bytes:
+    return _NAMES.sub(b"", cause)
+
+
 def folded(problems: Iterable[Problem], by_row: Mapping[int, list[Problem]]) -> list[Finding]:
     """The gravest first."""
     row_at = {found[0].where: row for row, found in by_row.items()}
-    findings: dict[tuple[str, str, str], Finding] = {}
+    findings: dict[tuple[str, str, bytes], Finding] = {}
     for problem in problems:
-        kind = problem.severity, problem.key, _PARTICULARS.sub("", problem.cause)
-        finding = findings.setdefault(kind, Finding())
+        file, _, rest = problem.cause.partition(": ")
+        cause = rest if rest and "." in file[-6:] else problem.cause
+        kind = (
+            problem.severity,
+            problem.key,
+            _gist(cause.encode(errors="replace").translate(None, b"0123456789.,+-")),
+        )
+        finding = findings.get(kind) or findings.setdefault(kind, Finding())
         finding.problems.append(problem)
         if problem.where in row_at:
             finding.rows[row_at[problem.where]] = problem

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from labapp.common.problems import Problem
 from labapp.common.text import counted
 from labapp.display.profile import DisplayProfile
+from labapp.shell.designer.forms import problems_by_key
 from labapp.shell.designer.remedies import folded
 from labapp.shell.display.checks import DoctorCard, PatternsCard, PlaybackCard
 from labapp.shell.display.profile_card import ProfileCard
@@ -56,7 +57,7 @@ class DisplayPage(Page):
         document, experiment = self.document, self.document.experiment
         self.profile.refresh()
         self.room.refresh()
-        found = document.problems_for("display")
+        found = problems_by_key(document).get("display", [])
         ageing = [
             problem for problem in found if problem.severity == "advice" and "calibration" in problem.cause
         ]
