@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 
 from tests.support.commands import Running, labapp
+from tests.support.experiments import make_experiment
 from tests.support.film import Film, FilmedScreen
-from tests.support.media import number_of, numbered_clip
+from tests.support.media import code_of, number_of, numbered_clip
 
 CENTRE = (80, 60)
 
@@ -142,5 +143,28 @@ def test_frames_follow_a_screen_whose_swaps_wait_for_25_hz(screen, tmp_path, mon
         seen, record = filmed(screen, clip, during=measured)
         assert seen == [(number,) for number in range(10)]
         assert record["duration_s"] == pytest.approx(0.8, abs=0.05)
+
+    agreed(attempt)
+
+
+def test_two_numbered_clips_between_greys_are_seen_whole_with_no_black_frame(screen, tmp_path):
+    rows = [{"source": "s", "condition": name, "file": f"{name}.mkv"} for name in ("ref", "test")]
+    for row, first in zip(rows, (0, 30), strict=True):
+        numbered_clip(tmp_path / row["file"], 30, (160, 120), fps=20, first=first)
+    keys = {"timing": {"grey": 0.2}, "plan": {"dummies": 0, "reference_trials": 0}}
+    path = make_experiment(tmp_path, "dsis", rows=rows, screen={"background": 5000}, **keys)
+    clips = [[code_of(number) for number in range(first, first + 30)] for first in (0, 30)]
+    grey = 948  # 5,000 cd/m² in PQ, which is no frame's code
+
+    def attempt():
+        with Running("run", path, "--subject", "s", "--rehearse", env=screen.env) as run:
+            run.wait_for("message")
+            with Film(screen, (0, 0)) as film:
+                screen.press("space")
+                run.wait_for("phase", voting=True)
+                time.sleep(0.05)
+        times, codes = zip(*film.takes, strict=True)
+        assert [code for (code,) in codes] == [grey, *clips[0], grey, *clips[1], grey]
+        assert np.diff(times)[[1, 30, 32, 61]] == pytest.approx(1 / 20, abs=0.025)
 
     agreed(attempt)

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from pyglet.display.xlib import NoSuchDisplayException, XlibDisplay, XlibScreen
-from pyglet.gl.glx import glXGetVisualFromFBConfig
+from pyglet.gl import glx
 from pyglet.libs.x11 import xlib
 from pyglet.window.xlib import XlibWindow
 
@@ -19,6 +19,7 @@ from labapp.stage.system import xrandr
 from labapp.stage.system.keys import of_symbols
 from labapp.stage.system.surface import Bare, Surface, template
 
+_GLX: Any = glx  # its functions are made at import, and have no types
 _STAY_AWAKE_S = 20
 _SETTLE_S = 2  # for a window manager to move the window
 
@@ -110,7 +111,7 @@ class X11Surface(Surface):
         desktop = xlib.XVisualIDFromVisual(xlib.XDefaultVisual(self._handle, screen.display.x_screen))
         ranked = []
         for config in configs:
-            found = glXGetVisualFromFBConfig(self._handle, config.fbconfig)  # type: ignore[has-type]
+            found = _GLX.glXGetVisualFromFBConfig(self._handle, config.fbconfig)
             if found and found.contents.depth == depth and config.red_size == depth // 3:
                 # Any visual but the desktop's needs a colour map of its own.
                 other = found.contents.visualid != desktop, getattr(found.contents, "class") != xlib.TrueColor
