@@ -96,7 +96,7 @@ def tour(probe, window):
     yield from until(lambda: not document.loading)
     for action in (desk.saver.save, document.undo, desk.saver.save):
         action()
-        yield from until(lambda: True, 1)
+        yield from until(lambda action=action: action == document.undo or not document.dirty, 1)
 
 
 def child(mode, arguments):
@@ -120,7 +120,7 @@ def child(mode, arguments):
         main(arguments)
 
 
-def make_study(folder):
+def make_study(folder, sources=SOURCES, panel=SUBJECTS):
     import numpy as np
 
     from labapp.design.load import load_experiment
@@ -133,7 +133,7 @@ def make_study(folder):
     folder.mkdir()
     write_exr(folder / "picture.exr", np.full((36, 64, 3), 50, np.float32))
     picture, lines = (folder / "picture.exr").read_bytes(), ["source,condition,file"]
-    for source in range(SOURCES):
+    for source in range(sources):
         for condition in range(CONDITIONS):
             (folder / f"s{source}_c{condition}.exr").write_bytes(picture)
             lines.append(f"s{source},c{condition},s{source}_c{condition}.exr")
@@ -146,7 +146,7 @@ def make_study(folder):
     tests = [trial for trial in plan if trial.role == "test"]
     with Record.open(results_path(folder), write=True) as record, record.transaction() as db:
         run = runs.start_run(record, experiment, {}, {})
-        for slot in range(1, SUBJECTS + 1):
+        for slot in range(1, panel + 1):
             code = subjects.add_subject(record, f"S{slot:03}", {"age": "30", "acuity": "20/20"})
             db.execute("INSERT INTO enrolments VALUES (?, ?, ?, ?)", [code, new_id(), slot, now()])
             plans.store_trials(record, [code], plan, "planned")
@@ -170,6 +170,11 @@ def main():
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         os.environ["LABAPP_HOME"] = str(Path(scratch, "home"))
         make_study(study := Path(scratch, "study"))
+        # An installed program has its bytecode, so the first run writes it and is not counted.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(scratch, "bytecode"))
+        make_study(small := Path(scratch, "small"), sources=2, panel=3)
+        measure("tour", small)
         rounds = [(measure("bare"), measure("empty"), measure("open", study)) for _ in range(RUNS)]
         gaps = measure("tour", study)["gaps"]
     size = f"{SOURCES * CONDITIONS:,} stimuli, {SUBJECTS} subjects and {SUBJECTS * TRIALS_A_SUBJECT:,} votes"

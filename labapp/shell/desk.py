@@ -21,7 +21,9 @@ from labapp.shell.widgets.layout import Banner, Card, Empty, Sheet, boxed, butto
 from labapp.shell.widgets.problems import ProblemList
 from labapp.shell.widgets.text import Label
 from labapp.shell.work import Worker
+from labapp.store.roster import trials_done
 
+_BREATH_MS = 10  # input gets a turn between building a page and first painting it
 _MAX_FINDINGS_A_STEP = 25
 
 
@@ -87,7 +89,7 @@ class Desk(QWidget):
         page.said.connect(self.said)
         page.save_wanted.connect(self.saver.save)
         self._stack.addWidget(page)
-        QTimer.singleShot(0, self, lambda: self.go_to(self.step))  # input gets a turn before the first paint
+        QTimer.singleShot(_BREATH_MS, self, lambda: self.go_to(self.step))
 
     def _cannot_build(self, error: InputError) -> None:
         self._stack.setCurrentIndex(self._stack.addWidget(Empty("This page cannot be shown", str(error))))
@@ -110,7 +112,7 @@ class Desk(QWidget):
         bar.set_note(
             "Run", f"{state['status'].capitalize()}, {state['done']} of {state['total']}" if state else idle
         )
-        trials = sum(done for subject in subjects for done, _ in subject.sessions.values())
+        trials = sum(map(trials_done, subjects))
         bar.set_note("Results", counted(trials, "trial") if trials else "No votes yet")
         recovered = document.recovered and document.dirty
         since = (

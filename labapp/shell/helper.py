@@ -35,8 +35,15 @@ def as_input_error(error: BaseException) -> InputError:
     return refusal("", cause, f"Please report it, with {log_path()}.")
 
 
+class _Pieces(list[bytes]):
+    def write(self, piece: bytes) -> None:
+        """Being Python, this lets other threads run; `pickle.dumps` holds them up until it is done."""
+        self.append(bytes(piece))
+
+
 def _send(pipe: IO[bytes], message: object) -> None:
-    pipe.write(pickle.dumps(message))
+    pickle.dump(message, pieces := _Pieces())
+    pipe.writelines(pieces)
     pipe.flush()
 
 
@@ -88,7 +95,7 @@ class Helper:
             process.wait()
 
 
-CHECKER, ANALYST = Helper(), Helper()
+READER, CHECKER, ANALYST = Helper(), Helper(), Helper()
 
 
 def _serve(requests: IO[bytes], replies: IO[bytes]) -> None:
@@ -99,8 +106,11 @@ def _serve(requests: IO[bytes], replies: IO[bytes]) -> None:
         nonlocal reported_s
         with lock:
             if time.monotonic() - reported_s >= _REPORT_EVERY_S:
-                _send(replies, ("progress", (done, total)))
-                if not pickle.load(requests):
+                wanted = False
+                with suppress(OSError, EOFError):  # the shell has gone
+                    _send(replies, ("progress", (done, total)))
+                    wanted = pickle.load(requests)
+                if not wanted:
                     raise InputError
                 reported_s = time.monotonic()
 

@@ -122,7 +122,7 @@ def apply_theme(app: QApplication, choice: str = "system") -> None:
     hints = app.styleHints()
     hints.setColorScheme(schemes.get(choice, Qt.ColorScheme.Unknown))  # title bars and native dialogs
     c = THEME.colours = DARK if schemes.get(choice, hints.colorScheme()) == Qt.ColorScheme.Dark else LIGHT
-    faint = "#6b7380" if c.dark else "#98a0ab"
+    faint = "#7d8694" if c.dark else "#8a939f"
     if not app.styleSheet():
         app.setStyle("Fusion")
     app.setPalette(_palette(c, faint))
@@ -139,7 +139,8 @@ def _palette(c: Colours, faint: str) -> QPalette:
         (c.text, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
         (c.field, (role.Base, role.Button)),
         (c.card, (role.ToolTipBase,)),
-        (c.window, (role.Window, role.AlternateBase)),
+        (c.window, (role.Window,)),
+        (c.card if c.dark else c.window, (role.AlternateBase,)),
         (c.accent, (role.Highlight, role.Accent, role.Link)),
         (c.on_accent, (role.HighlightedText,)),
         (c.line, (role.Mid,)),

@@ -14,6 +14,7 @@ from labapp.common.text import resolve_path
 from labapp.shell import preferences
 from labapp.shell.commands import run_labapp
 from labapp.shell.menus import Menus
+from labapp.shell.steps import PAGES
 from labapp.shell.welcome import Welcome
 from labapp.shell.widgets import dialogs
 from labapp.shell.widgets.layout import Banner, button
@@ -27,11 +28,12 @@ if TYPE_CHECKING:
 _MESSAGE_MS = 8000
 
 
-def _read(path: Path) -> "Opened":
+def _read(path: Path, step: str) -> "Opened":
     """On a worker, imports and all: the window is up before numpy and pydantic are."""
     from labapp.shell.document.files import open_files
 
     importlib.import_module("labapp.shell.desk")
+    importlib.import_module(PAGES[step].partition(":")[0])
     return open_files(path)
 
 
@@ -114,6 +116,7 @@ class MainWindow(QMainWindow):
         self._leaving(start)
 
     def close_experiment(self) -> None:
+        self.notice.hide()
         self._leaving(lambda: self._put(None))
 
     def _open(self, path: Path, step: str = "Stimuli") -> None:
@@ -130,7 +133,7 @@ class MainWindow(QMainWindow):
             return
         if self.desk and self.desk.document.path in (path, path / self.desk.document.path.name):
             self._put(None)  # its draft must go before the file is read again
-        self._opener.start(lambda _: _read(path), lambda opened: self._put(opened, step))
+        self._opener.start(lambda _: _read(path, step), lambda opened: self._put(opened, step))
 
     def _put(self, opened: "Opened | None", step: str = "") -> None:
         self.welcome.show_busy("")
@@ -147,7 +150,8 @@ class MainWindow(QMainWindow):
             desk.open_wanted.connect(self._open_copy)
             desk.document.changed.connect(self._retitle)
             self._stack.setCurrentIndex(self._stack.addWidget(desk))
-            desk.go_to(step)
+            desk.step = step
+            QTimer.singleShot(10, desk, lambda: desk.go_to(desk.step))  # the bar is painted first
             preferences.add_recent(opened.path, desk.document.name)
         self.welcome.list_recent()
         self._retitle()

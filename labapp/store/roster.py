@@ -159,6 +159,10 @@ def concerns(subject: Subject, settings: SubjectSettings) -> list[Problem]:
     return [Problem("", cause, severity="warning", key="subject") for cause in causes]
 
 
+def trials_done(subject: Subject) -> int:
+    return sum(done for done, _ in subject.sessions.values())
+
+
 def progress_text(subject: Subject) -> str:
     if not subject.sessions:
         return "not started"

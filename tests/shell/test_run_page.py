@@ -5,8 +5,7 @@ from PySide6.QtWidgets import QLabel
 
 from labapp.design.load import load_experiment
 from labapp.remote.qr import qr_code
-from labapp.shell.run.follower import Ending
-from labapp.shell.run.page import verdict
+from labapp.shell.run.ending import Ending, verdict
 from labapp.shell.run.paper import PaperSheet
 from labapp.store.record import Record
 from labapp.store.runs import read_log

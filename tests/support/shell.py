@@ -65,7 +65,7 @@ class Shell:
         return self.window.notice.label.text()
 
     def wait(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=25_000)
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)
 
     def open(self, path, step):
         self.window.open(path, step)

@@ -6,21 +6,24 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from labapp.common.problems import Problem, refusal
+from labapp.common.problems import Problem
 from labapp.design.experiment import Experiment
 from labapp.design.summary import PlanSummary
 from labapp.shell import preferences
 from labapp.shell.document import files, findings
 from labapp.shell.document.files import Contents, Opened, Row, StimuliTable
 from labapp.shell.document.toml_edit import look_up, with_key
-from labapp.shell.helper import CHECKER
+from labapp.shell.helper import CHECKER, READER, Progress
 from labapp.shell.work import Worker
 
+T = TypeVar("T")
+
 MAX_UNDO_STEPS = 200
+_MAX_ROWS_IN_A_THREAD = 1000  # more would slow the window down; fewer do not repay starting a process
 _SETTLE_MS = 120
 _TYPING_PAUSE_S = 1.5
 
@@ -98,12 +101,15 @@ class Document(QObject):
         """By index into `rows`."""
         unchanged = self.contents.table == self.on_disk.table
         lines = self.on_disk.table.lines if unchanged else range(2, len(self.rows) + 2)
-        table = self.contents.table_path(self.folder)
-        index_of = {f"{table}, line {line}": index for index, line in enumerate(lines)}
+        table, index_of = (
+            str(self.contents.table_path(self.folder)),
+            {line: at for at, line in enumerate(lines)},
+        )
         found: dict[int, list[Problem]] = {}
         for problem in self.problems:
-            if problem.where in index_of:
-                found.setdefault(index_of[problem.where], []).append(problem)
+            file, _, line = problem.where.rpartition(", line ")
+            if file == table and line.isdigit() and int(line) in index_of:
+                found.setdefault(index_of[int(line)], []).append(problem)
         return found
 
     @property
@@ -134,8 +140,9 @@ class Document(QObject):
 
     def set_rows(self, rows: Iterable[Row], columns: Sequence[str] | None = None) -> None:
         rows = tuple(rows)
-        used = (name for row in rows for name, text in row.items() if text)
-        names = tuple(dict.fromkeys((*(columns or self.columns), *files.REQUIRED_COLUMNS, *used)))
+        known = dict.fromkeys((*(columns or self.columns), *files.REQUIRED_COLUMNS))
+        used = (name for row in rows if row.keys() != known.keys() for name, text in row.items() if text)
+        names = tuple(dict.fromkeys((*known, *used)))
         wanted = set(names)
         rows = tuple(row if row.keys() == wanted else {n: row.get(n, "") for n in names} for row in rows)
         self._edit("rows", replace(self.contents, table=StimuliTable(names, rows)))
@@ -195,19 +202,24 @@ class Document(QObject):
 
     # The files
 
-    def save(self, overwrite: bool = False) -> None:
-        """Raises InputError. The window's Save also guards the meaning of votes: pages use that."""
-        if self.dirty and not overwrite and self.path.exists():
-            now = files.read_contents(self.path)
-            table_at_stake = self.contents.table != self.on_disk.table and (
-                now.table_path(self.folder) == self.contents.table_path(self.folder)
-            )
-            if now.text != self.on_disk.text or (table_at_stake and now.table != self.on_disk.table):
-                raise refusal(self.path, "Another program has changed the experiment.", key="changed")
-        self.contents = self.on_disk = files.save_contents(self.path, self.contents, self.on_disk)
+    def save(self) -> None:
+        """It blocks, and raises InputError. Pages use the window's Save, which guards the votes' meaning."""
+        self.take_saved(self.contents, files.save_contents(self.path, self.contents, self.on_disk))
+
+    def take_saved(self, given: Contents, written: Contents) -> None:
+        self.on_disk = replace(written, table=replace(given.table, lines=written.table.lines))
+        if self.contents is given:  # else it has been edited meanwhile
+            self.contents = self.on_disk
         self.recovered, self._last_edit = False, ("", 0.0)
         self._announce("")
         self.saved.emit()
+
+    def job(self, function: Callable[..., T], *more: object) -> Callable[[Progress], T]:
+        """For a worker: `function(progress, path, contents, saved, *more)`, on the files as they stand."""
+        arguments = (self.path, self.contents, self.on_disk, *more)
+        if len(self.rows) > _MAX_ROWS_IN_A_THREAD:
+            return lambda progress: READER.call(function, progress, *arguments)
+        return lambda progress: function(progress, *arguments)
 
     def take_from_disk(self, now: Contents) -> None:
         """Follow an edit made in another program, unless there is unsaved work here."""
@@ -244,9 +256,8 @@ class Document(QObject):
         self.loaded.connect(once)
 
     def _load(self) -> None:
-        path, contents, on_disk = self.path, self.contents, self.on_disk
         self._loader.start(
-            lambda _: findings.load(path, contents, on_disk),
+            self.job(findings.load),
             self._take_loaded,
             lambda error: self._take_loaded((None, list(error.problems))),
         )

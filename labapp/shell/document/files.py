@@ -10,7 +10,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from labapp.common.problems import InputError
+from labapp.common.problems import InputError, refusal
 from labapp.common.settings import parse_toml, read_toml
 from labapp.common.tables import read_table, write_csv
 from labapp.common.text import read_bytes, resolve_path, write_atomically
@@ -20,6 +20,7 @@ from labapp.media.settings import MediaSettings
 from labapp.session.link import private_dir
 from labapp.shell.document.toml_edit import look_up, with_key
 
+CHANGED_ELSEWHERE = "changed"  # the key of the refusal to save
 REQUIRED_COLUMNS = ("source", "condition", "file")
 _KNOWN_COLUMNS = ("file_right", "role", "session", "caption", *MediaSettings.model_fields)
 
@@ -101,8 +102,16 @@ def unused(path: Path) -> Path:
     return path if not path.exists() else next(other for other in numbered if not other.exists())
 
 
-def save_contents(path: Path, contents: Contents, before: Contents) -> Contents:
+def _changed_elsewhere(path: Path, contents: Contents, before: Contents) -> bool:
+    now = read_contents(path)
+    same_file = now.table_path(path.parent) == contents.table_path(path.parent)
+    return now.text != before.text or (same_file and contents.table != before.table != now.table)
+
+
+def save_contents(path: Path, contents: Contents, before: Contents, overwrite: bool = False) -> Contents:
     """Write what changed, and return what is now on disk."""
+    if not overwrite and contents != before and path.exists() and _changed_elsewhere(path, contents, before):
+        raise refusal(path, "Another program has changed the experiment.", key=CHANGED_ELSEWHERE)
     if contents.table != before.table:
         target = contents.table_path(path.parent)
         rewritable = target.suffix.casefold() == ".csv" and before.table.lines[:1] == (2,)
@@ -113,7 +122,7 @@ def save_contents(path: Path, contents: Contents, before: Contents) -> Contents:
         write_atomically(target, contents.table.as_text())
         lines = tuple(range(2, len(contents.table.rows) + 2))
         contents = replace(contents, table=replace(contents.table, lines=lines))
-    if contents.text != before.text:
+    if contents.text != before.text or overwrite or not path.exists():
         windows_lines = path.exists() and b"\r\n" in read_bytes(path)
         write_atomically(path, contents.text.replace("\n", "\r\n") if windows_lines else contents.text)
     return contents

@@ -1,4 +1,4 @@
-"""Loads, checks and copies an experiment as it stands in the shell, saved or not. All of it is slow."""
+"""Loads, checks, saves and copies an experiment as it stands in the shell, saved or not."""
 
 import tempfile
 from collections.abc import Callable, Iterator
@@ -12,10 +12,11 @@ from labapp.common.problems import Problem, collect
 from labapp.design.experiment import Experiment
 from labapp.design.load import read_experiment
 from labapp.design.summary import PlanSummary
-from labapp.shell.document.files import Contents
+from labapp.shell.document.files import Contents, read_contents, save_contents
 from labapp.shell.document.toml_edit import look_up, with_key
 from labapp.shell.helper import Progress
 from labapp.shell.screens import list_screens
+from labapp.store.record import Record, results_path
 
 
 @dataclass
@@ -38,7 +39,9 @@ def _as_file(path: Path, contents: Contents, saved: Contents) -> Iterator[tuple[
         yield text, lambda where: where.replace(str(stand_in), str(real))
 
 
-def load(path: Path, contents: Contents, saved: Contents) -> tuple[Experiment | None, list[Problem]]:
+def load(
+    _: Progress, path: Path, contents: Contents, saved: Contents
+) -> tuple[Experiment | None, list[Problem]]:
     problems: list[Problem] = []
     with _as_file(path, contents, saved) as (text, named):
         experiment = read_experiment(path, problems, text)
@@ -87,7 +90,6 @@ def examine(
 def conflicts(experiment: Experiment) -> list[Problem]:
     """The edits that would change the meaning of votes already cast."""
     from labapp.design.meaning import changes
-    from labapp.store.record import Record, results_path
     from labapp.store.runs import latest_setup
 
     if not (path := results_path(experiment.folder)).exists():
@@ -98,8 +100,23 @@ def conflicts(experiment: Experiment) -> list[Problem]:
     return [problem for problem in found if problem.severity == "error"]
 
 
-def copy_to(folder: Path, path: Path, contents: Contents, saved: Contents) -> Path:
+def save(
+    progress: Progress, path: Path, contents: Contents, saved: Contents, overwrite: bool
+) -> Contents | list[Problem]:
+    """What was written; or, with nothing written, the edits that the votes forbid."""
+    experiment = load(progress, path, contents, saved)[0] if results_path(path.parent).exists() else None
+    return (conflicts(experiment) if experiment else []) or save_contents(path, contents, saved, overwrite)
+
+
+def changed_on_disk(_: Progress, path: Path, contents: Contents, saved: Contents) -> Contents | None:
+    now = read_contents(path)
+    return None if now == saved else now
+
+
+def copy_to(_: Progress, path: Path, contents: Contents, saved: Contents, folder: Path) -> Path:
     from labapp.design.copying import continue_as_copy
 
-    with _as_file(path, contents, saved) as (text, _):
-        return continue_as_copy(path, folder, text)
+    with _as_file(path, contents, saved) as (text, _named):
+        return continue_as_copy(
+            path, folder, with_key(text, "name", f"{look_up(contents.data, 'name')} (copy)")
+        )

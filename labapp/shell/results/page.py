@@ -24,6 +24,7 @@ from labapp.shell.widgets.layout import Banner, Empty, button, column, named
 from labapp.shell.widgets.text import no_mnemonic, tip
 from labapp.shell.work import Worker
 from labapp.store.record import results_path
+from labapp.store.roster import trials_done
 
 T = TypeVar("T")
 
@@ -136,7 +137,7 @@ class ResultsPage(Page):
         """Which votes to show, until the user has said."""
         follower = self._follower
         latest = follower.state or (follower.ending.state if follower.ending else {})
-        real = any(done for subject in self._people.subjects for done, _ in subject.sessions.values())
+        real = any(map(trials_done, self._people.subjects))
         return bool(latest.get("simulated")) or not (real or latest)
 
     def _show_nothing(self, title: str, text: str) -> None:

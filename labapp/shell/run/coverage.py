@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt
-from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QHeaderView, QTableView
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from labapp.design.experiment import Experiment
 from labapp.shell.theme import colours
@@ -18,9 +18,7 @@ from labapp.store.record import Record, results_path
 
 _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
-_TEXT, _FILL, _ALIGNMENT, _TIP = map(
-    int, (_Role.DisplayRole, _Role.BackgroundRole, _Role.TextAlignmentRole, _Role.ToolTipRole)
-)
+_TEXT, _SPOKEN, _TIP = map(int, (_Role.DisplayRole, _Role.AccessibleTextRole, _Role.ToolTipRole))
 
 
 @dataclass(frozen=True)
@@ -59,18 +57,28 @@ class _Model(QAbstractTableModel):
         name = names[section] if section < len(names) else ""
         return name if role == _TEXT else tip(name)
 
-    def data(self, index: Index, role: int = _TEXT) -> Any:
-        if role == _ALIGNMENT:
-            return Qt.AlignmentFlag.AlignCenter
-        if role not in (_TEXT, _FILL):
-            return None
+    def votes(self, index: Index) -> int | None:
         counts = self.counts
-        votes = counts.votes.get((counts.sources[index.row()], counts.conditions[index.column()]))
-        if votes is None or role == _TEXT:
-            return "" if votes is None else str(votes)
-        fill = QColor(colours().accent)
-        fill.setAlphaF(0.04 + 0.36 * votes / max(counts.most, 1))
-        return fill
+        return counts.votes.get((counts.sources[index.row()], counts.conditions[index.column()]))
+
+    def data(self, index: Index, role: int = _TEXT) -> Any:
+        return str(votes) if role in (_TEXT, _SPOKEN) and (votes := self.votes(index)) is not None else None
+
+
+class _Cell(QStyledItemDelegate):
+    """One call a cell, where Qt's own delegate makes seven."""
+
+    def __init__(self, model: _Model) -> None:
+        super().__init__(model)
+        self._model = model
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        if (votes := self._model.votes(index)) is not None:
+            box, fill = option.rect, QColor(colours().accent)
+            fill.setAlphaF(0.04 + 0.36 * votes / max(self._model.counts.most, 1))
+            painter.fillRect(box, fill)
+            painter.setPen(colours().text)
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(votes))
 
 
 class Coverage(Card):
@@ -80,6 +88,7 @@ class Coverage(Card):
         self.header.addWidget(self.spread)
         self._model, self._worker = _Model(self), Worker(self)
         self.table.setModel(self._model)
+        self.table.setItemDelegate(_Cell(self._model))
         self.table.setTabKeyNavigation(False)
         self.table.setCornerButtonEnabled(False)
         self.table.setSelectionMode(QTableView.SelectionMode.NoSelection)

@@ -1,12 +1,12 @@
 """Starts a session as a process of its own, and follows whichever session runs in the experiment's folder."""
 
+import re
 import subprocess
 import sys
 import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,19 +17,12 @@ from labapp.session.link import LinkClient, private_dir
 from labapp.shell.commands import labapp_command
 from labapp.shell.document.document import Document
 from labapp.shell.helper import as_input_error
+from labapp.shell.run.ending import Ending
 from labapp.shell.work import post
 
 Json = dict[str, Any]
 _LOOK_EVERY_S = 0.2
 _MAX_MESSAGE_BYTES = 20_000
-
-
-@dataclass(frozen=True)
-class Ending:
-    status: int | None  # the command's exit status; None for a session that another shell started
-    complete: bool | None  # None if it did not say
-    message: str  # what the command wrote to standard error
-    state: Json  # the last one; empty if it was refused
 
 
 class Follower(QObject):
@@ -138,7 +131,8 @@ class Follower(QObject):
             if (status := self._process.poll()) is None or self.state:
                 return
             with suppress(OSError):
-                message = self._errors.read_bytes()[-_MAX_MESSAGE_BYTES:].decode(errors="replace").strip()
+                message = self._errors.read_bytes()[-_MAX_MESSAGE_BYTES:].decode(errors="replace")
+                message = re.sub(r"(?m)^ALSA lib .*\n", "", message).strip()  # Linux's sound library chatters
         elif not self._last_state:
             return
         self._watch.stop()

@@ -2,12 +2,12 @@
 
 from functools import partial
 from itertools import count
+from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QMenu, QProgressBar, QStackedWidget
+from PySide6.QtWidgets import QMenu, QPlainTextEdit, QProgressBar, QStackedWidget
 
-from labapp.common.text import some_of
 from labapp.shell.commands import run_labapp
 from labapp.shell.document.document import Document
 from labapp.shell.document.people import People
@@ -15,13 +15,25 @@ from labapp.shell.menus import add_item, reveal
 from labapp.shell.page import Page
 from labapp.shell.run.console import Console
 from labapp.shell.run.coverage import Coverage
-from labapp.shell.run.follower import Ending, Follower
+from labapp.shell.run.ending import verdict
+from labapp.shell.run.follower import Follower
 from labapp.shell.run.options import Options
 from labapp.shell.run.paper import PaperSheet
 from labapp.shell.run.seating import Seating
 from labapp.shell.subjects.questionnaire import Questionnaire
 from labapp.shell.widgets import dialogs
-from labapp.shell.widgets.layout import Banner, Card, Empty, boxed, button, column, named, row, scrolled
+from labapp.shell.widgets.layout import (
+    Banner,
+    Card,
+    Empty,
+    Sheet,
+    boxed,
+    button,
+    column,
+    named,
+    row,
+    scrolled,
+)
 from labapp.shell.widgets.problems import ProblemList
 from labapp.shell.widgets.text import Label, no_mnemonic, tip
 from labapp.shell.work import Worker
@@ -30,29 +42,6 @@ from labapp.store.record import Record, results_path
 from labapp.store.subjects import list_subjects
 
 _SIMULATED_PANEL = 6
-_MAX_LINES_SHOWN = 6
-
-
-def verdict(ending: Ending) -> tuple[str, str]:
-    """What to tell the experimenter, and in which role."""
-    lines, state = ending.message.splitlines(), ending.state
-    said = "\n".join(lines[-_MAX_LINES_SHOWN:] if "Traceback" in ending.message else lines[:_MAX_LINES_SHOWN])
-    said += f"\n… and {len(lines) - _MAX_LINES_SHOWN} more lines." * (len(lines) > _MAX_LINES_SHOWN)
-    if not state and ending.status != 0:
-        return f"The session did not start.\n{said}".strip(), "error"
-    if ending.status not in (None, 0, 3) or (state and ending.complete is None and ending.status is None):
-        return (
-            f"The session stopped early. Votes given so far are stored; Start resumes it.\n{said}".strip(),
-            "error",
-        )
-    if not state:
-        return said or "The session is complete.", ""
-    if state["rehearsal"]:
-        return "The rehearsal is over. Nothing was stored.", ""
-    who = "The simulated observers" if state["simulated"] else some_of([s["subject"] for s in state["seats"]])
-    if ending.status == 3 or ending.complete is False:
-        return f"{who}: left after {state['done']} of {state['total']} trials. Start resumes from there.", ""
-    return f"{who}: the session is complete, and every vote is stored.", ""
 
 
 class RunPage(Page):
@@ -81,7 +70,8 @@ class RunPage(Page):
 
         self.after = button("", self._hand_over)
         self.results = button("See the results", partial(self.go_to.emit, "Results"))
-        self.banner = Banner(self.after, self.results)
+        self.details = button("Details…", self._show_details)
+        self.banner = Banner(self.details, self.after, self.results)
         self.seating, self.options, self.coverage = Seating(people), Options(document), Coverage()
         self.findings, self._ready = ProblemList(3), Label(role="muted", wrap=True)
         left = scrolled(column(self.seating, self.options, None, spacing=12))
@@ -131,6 +121,8 @@ class RunPage(Page):
         self.after.setText(no_mnemonic(f"Questionnaire for {awaited}"))
         self.after.setVisible(awaited is not None)
         ended = follower.ending.state if follower.ending else {}
+        said = follower.ending.message if follower.ending else ""
+        self.details.setVisible(bool(said) and said not in self.banner.label.text())
         self.results.setVisible(bool(ended and ended["done"] and not ended["rehearsal"]))
         if document.experiment and not document.loading:
             self.coverage.count(document.experiment)
@@ -143,6 +135,13 @@ class RunPage(Page):
         self.start.setEnabled(sound and seated)
         self.rehearsal.setEnabled(sound and seated)
         self.options.offer_network("tablet" in self.seating.devices)
+
+    def _show_details(self) -> None:
+        sheet = Sheet(self, "All that the session said", "Close", cancel="")
+        text = QPlainTextEdit(readOnly=True)
+        text.setPlainText(self._follower.ending.message if self._follower.ending else "")
+        sheet.body.addWidget(text)
+        sheet.present(820, 420)
 
     def _note_ending(self) -> None:
         state = self._follower.ending.state if self._follower.ending else {}
@@ -207,7 +206,12 @@ class RunPage(Page):
             self, "Save the sheets for printing", document.folder / "sheets.html"
         ):
             job = partial(run_labapp, "sheets", document.path, *flags, "-o", target)
-            self.after_saving(lambda: self._worker.start(lambda _: job(), lambda _: reveal(target)))
+            self.after_saving(lambda: self._worker.start(lambda _: job(), lambda _: self._printed(target)))
+
+    def _printed(self, sheets: Path) -> None:
+        self.document.results_changed.emit()  # their order is now fixed
+        self.said.emit(f"Wrote {sheets}. Print it from the browser at actual size.")
+        reveal(sheets)
 
     def type_in(self) -> None:
         codes = [subject.code for subject in self._people.subjects if subject.sessions]

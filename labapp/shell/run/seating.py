@@ -43,7 +43,7 @@ class SeatRow(QWidget):
             self.device.addItem(name, device)
         self.remove = button("Remove", lambda: remove(self), "link")
         self.standing = Label(wrap=True)
-        self.form = button("Fill in the form", self._hand_over, "link")
+        self.form = button("Questionnaire…", self._hand_over, "link")
         first = row((self.subject, 1), self.device, self.remove)
         self.setLayout(column(first, row((self.standing, 1), self.form), spacing=2))
         self.subject.editTextChanged.connect(self.changed)
@@ -143,7 +143,7 @@ class Seating(Card):
             seat.offer(codes)
             if self._people.known and not seat.code and not self._suggested[seat]:
                 seated = [code for code in self.codes if code]
-                waiting = (s.code for s in subjects if not s.sessions and s.code not in seated)
+                waiting = (s.code for s in subjects if not roster.trials_done(s) and s.code not in seated)
                 self._suggested[seat] = next(waiting, None) or roster.next_code(codes + seated)
                 seat.subject.setEditText(self._suggested[seat])
         self._judge()

@@ -51,7 +51,9 @@ class SubjectsPage(Page):
         self.table.selectionModel().currentRowChanged.connect(self._show_chosen)
         self._progress, self._holder = ElidedLabel(role="muted"), column()
         self.forms = {
-            when: button(f"Form {when}", partial(self.hand_over, when), hint="For the subject to fill in")
+            when: button(
+                f"Questionnaire {when}…", partial(self.hand_over, when), hint="For the subject to fill in"
+            )
             for when in ("before", "after")
         }
         self.details = Card(" ", self._progress, (scrolled(column(self._holder, None)), 1))

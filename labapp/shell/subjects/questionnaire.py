@@ -6,8 +6,10 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from labapp.design.sections import SubjectSettings
 from labapp.shell.document.people import People
 from labapp.shell.subjects.form import AnswerForm
-from labapp.shell.widgets.layout import Card, Sheet, boxed, column, row, scrolled
+from labapp.shell.widgets.layout import Card, Empty, Sheet, button, clear, column, row, scrolled
 from labapp.shell.widgets.text import Label
+
+_WIDTH = 760
 
 
 def has_form(settings: SubjectSettings, when: str) -> bool:
@@ -35,9 +37,7 @@ class Questionnaire(Sheet):
         if self.form.fields:
             parts.addWidget(Card("Questions", self.form))
         parts.addStretch()
-        content = boxed(parts)
-        content.setMaximumWidth(760)
-        self.body.addWidget(scrolled(row(None, (content, 100), None)))
+        self.body.addWidget(scrolled(parts))
         self.main.setDefault(False)  # Enter in a field must not end the form
         for action in self.findChildren(type(self.main)):
             action.setAutoDefault(False)
@@ -46,6 +46,9 @@ class Questionnaire(Sheet):
         self.setWindowModality(Qt.WindowModality.WindowModal)
         if owner := self.parentWidget():
             self.setGeometry(owner.window().geometry())
+        if layout := self.layout():
+            side = max(18, (self.width() - _WIDTH) // 2)
+            layout.setContentsMargins(side, 40, side, 40)
         self.show()
         (self.agreed or next(iter(self.form.editors.values()), self.main)).setFocus()
 
@@ -53,4 +56,10 @@ class Questionnaire(Sheet):
         if (answers := self.form.answers()) is not None:
             if self.agreed is not None:
                 answers["consent"] = "yes" if self.agreed.isChecked() else "no"
-            self._people.store({self._code: answers}, self.accept)
+            self._people.store({self._code: answers}, self._thank)
+
+    def _thank(self) -> None:
+        clear(self.body)
+        clear(self.footer)
+        self.body.addWidget(Empty("Thank you", "Please tell the experimenter that you have finished."))
+        self.footer.addLayout(row(None, button("Back to labapp", self.accept, "link")))

@@ -64,6 +64,7 @@ class Grid(QTableView):
         self.setAccessibleName(name)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setShowGrid(False)
+        self.setStyleSheet("QTableView { outline: none; } QTableView::item { padding: 0 3px; }")
         self.setWordWrap(False)
         self.setAlternatingRowColors(True)
         self.setTabKeyNavigation(False)
