@@ -1,25 +1,13 @@
 """An editor for any key of a settings model, chosen by the key's type."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any, Literal, get_args, get_origin
+from collections.abc import Mapping
+from typing import Any
 
 import tomlkit
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QWidget
 
-
-def alternatives(annotation: Any) -> Iterator[Any]:
-    """The plain types and literal values that an annotation allows."""
-    origin = get_origin(annotation)
-    if origin is Literal:
-        yield from get_args(annotation)
-    elif origin in (list, tuple, dict):
-        yield origin
-    elif origin is not None:
-        for part in get_args(annotation):
-            yield from alternatives(part)
-    else:
-        yield annotation
+from labapp.common.settings import alternatives
 
 
 def in_words(key: str) -> str:

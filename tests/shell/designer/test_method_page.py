@@ -170,10 +170,11 @@ def test_an_unknown_protocol_is_named_and_a_card_mends_it(qtbot, opened):
     assert loaded(qtbot, page).protocol.trials == "reference-test"
 
 
-def test_the_tab_key_goes_down_the_form_and_then_to_the_preview(qtbot, opened):
+def test_the_tab_key_goes_down_the_form_and_then_to_the_preview(qapp, opened):
     page = opened()
     page.show_tab("Trial").forms["The screen"][1].more.click()
-    qtbot.wait(50)
+    for _ in range(5):  # the order is set two turns of the event loop later
+        qapp.processEvents()
     page.tabs.tabBar().setFocus()
     names = []
     while "Next screen" not in names and len(names) < 40:
