@@ -50,14 +50,15 @@ class Recipe:
 RECIPES: dict[str, Recipe] = {
     "pair": Recipe(distortions=("blocks",), training_levels=2),
     "group": Recipe(levels=2, settings={"plan": {"dummies": 0}}),
-    "continuous": Recipe(levels=2, training_levels=0, clip_s=8, waves=True),
+    "continuous": Recipe(("sunset",), levels=2, training_levels=0, clip_s=8, waves=True),
     "adjustment": Recipe(distortions=("blocks",), levels=8, training_levels=0),
     "quest": Recipe(
-        ("sunset", "window"), ("blocks",), 8, training_levels=0, settings={"task": {"trials": 12}}
+        ("sunset", "window"), ("blocks",), 8, training_levels=0, settings={"task": {"trials": 20}}
     ),
+    "viewing": Recipe(levels=0, training_levels=0, settings={"tracking": {"gaze": "mouse"}}),
     "marking": Recipe(distortions=("blocks",), levels=2, training_levels=0),
 }
-"""By kind of task, or else by how trials are formed."""
+"""By kind of task ("viewing" is a timeline with no question), or else by how trials are formed."""
 
 
 def pick_display(bits: int, stereo: bool = False) -> str:
@@ -81,7 +82,8 @@ def write_demo(
     """The experiment file. An earlier demo there is replaced only if nobody has edited or voted in it."""
     folder = folder.absolute()
     method, profile = load_protocol(protocol, Path.cwd()), load_profile(display, Path.cwd())
-    recipe = RECIPES.get(method.task_kind) or RECIPES.get(method.trials) or Recipe()
+    kind = "viewing" if method.task_kind == "timeline" and not method.questions else method.task_kind
+    recipe = RECIPES.get(kind) or RECIPES.get(method.trials) or Recipe()
     frames = round(FPS * (recipe.clip_s or 2)) if video or recipe.clip_s else 1
     canvas = view_size(profile, profile.resolution or screen_size)
     size = _picture_size(method, recipe, canvas, _CLIP_WIDTH if frames > 1 else _STILL_WIDTH)

@@ -108,7 +108,9 @@ def test_an_example_runs_from_its_files_to_results(name, written, cli):
 
     with Record.open(results_path(folder, simulated=True), write=True, simulated=True) as record:
         for subject in ("s1", "s2"):
-            Sitting(report.experiment, [subject], record=record).finish()
+            sitting = Sitting(report.experiment, [subject], record=record)
+            sitting.wait(1)  # no real clock stands at 0
+            sitting.finish()
     votes = rows_of(cli("export", folder, "--simulated"))
     if kinds != ["gaze"]:
         assert {row["trial"] for row in votes if row["subject"] == "s1"} == {row["trial"] for row in planned}

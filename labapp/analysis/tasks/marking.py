@@ -14,7 +14,7 @@ from labapp.analysis.results import Kind, Part, Plot, Table
 from labapp.analysis.stimuli import KEYS, with_columns
 from labapp.analysis.study import Options, Progress, Question, Study
 from labapp.analysis.tasks.rows import marking_rows, subject_counts
-from labapp.analysis.wording import counted, listed
+from labapp.common.text import counted, some_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,7 +63,7 @@ def _describe(part: Part, votes: pd.DataFrame) -> None:
     part.subjects = subject_counts(votes, part.question)
     part.subjects["marked"] = votes.groupby("subject")["score"].mean().to_numpy()
     if len(idle := part.subjects[(part.subjects["marked"] == 0) & (part.subjects["n"] > 3)]):
-        part.warn(f"{listed(idle['subject'])} never marked anything.", "Check that the task was understood.")
+        part.warn(f"{some_of(idle['subject'])} never marked anything.", "Check that the task was understood.")
     subjects, stimuli = len(part.subjects), len(part.scores)
     part.figures = {"Subjects": f"{subjects:,}", "Stimuli": f"{stimuli:,}", "Masks": f"{len(votes):,}"}
     part.figures["Mean share marked"] = f"{part.scores['marked'].mean():.1%}"

@@ -36,8 +36,8 @@ def read_masks(path: Path, progress: Progress | None = None) -> Masks:
     with Record.open(path) as record:
         for row, png in read_attachments(record, "mask"):
             stored[row["source"], row["condition"]][row["subject"]].append((row["trial"], png))
-    sources, conditions = (_file_names(key[side] for key in stored) for side in (0, 1))
-    subjects = _file_names(subject for own in stored.values() for subject in own)
+    sources, conditions = (file_names(key[side] for key in stored) for side in (0, 1))
+    subjects = file_names(subject for own in stored.values() for subject in own)
     masks, index, maps = Masks(), [], []
     for done, ((source, condition), own) in enumerate(sorted(stored.items()), 1):
         stem, stimulus = (
@@ -86,7 +86,7 @@ def _probability(by_subject: list[list[bytes]], where: str) -> np.ndarray:
         raise refusal(where, cause, "Use a backup of the results file.") from None
 
 
-def _file_names(names: Iterable[str]) -> dict[str, str]:
+def file_names(names: Iterable[str]) -> dict[str, str]:
     """A name for each that any system takes, and that differs from the others in more than letter case."""
     found, taken = {}, set()
     for name in sorted(set(names)):

@@ -16,7 +16,7 @@ from labapp.analysis.stimuli import KEYS, REFERENCE, encode_stimuli, with_column
 from labapp.analysis.study import Options, Progress, Question, Setup, Study, question_of
 from labapp.analysis.tasks.rows import TRIAL, pick_rows, subject_counts
 from labapp.analysis.votes import is_pair, numbers
-from labapp.analysis.wording import counted
+from labapp.common.text import counted
 
 
 def _with_picks(votes: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from labapp.analysis.study import Options, Progress, Question, Setup, Study
 from labapp.analysis.tasks.rows import stored_setup, subject_counts, threshold_rows
 from labapp.analysis.tasks.threshold_plots import threshold_plot, track_plots
 from labapp.analysis.votes import numbers
-from labapp.analysis.wording import counted, listed
+from labapp.common.text import counted, some_of
 
 FEWEST_QUEST_TRIALS = 20
 _NUMBERS = ("trial", "level", "levels", "threshold", "threshold_value", "correct")
@@ -109,7 +109,7 @@ def _explain_gaps(part: Part, own: pd.DataFrame, forced: bool) -> None:
         if len(beyond := own[own["beyond"] == end]):
             cause = (
                 f"{counted(len(beyond), 'threshold lies', 'thresholds lie')} beyond the {end} level of "
-                f"{listed(beyond['source'].unique())}. Held to that level, they make the mean a bound."
+                f"{some_of(beyond['source'].unique())}. Held to that level, they make the mean a bound."
             )
             part.warn(cause, remedy)
     if forced and (short := int((own["trials"] < FEWEST_QUEST_TRIALS).sum())):
