@@ -1,11 +1,13 @@
 """The [tracking] section, and the stimuli columns that let a tracker steer a picture."""
 
+from functools import lru_cache
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
 from labapp.common.problems import refusal, suggest
 from labapp.common.settings import Settings
+from labapp.common.tables import column_key
 from labapp.common.text import keyword
 from labapp.design.placement import Size
 from labapp.design.stimuli import Stimulus
@@ -15,6 +17,7 @@ Channel = Annotated[int, Field(ge=1, le=1024)]
 Corner = Literal["none", "top-left", "top-right", "bottom-left", "bottom-right"]
 Pattern = Literal["none", "centre", "four-corners", "five-points", "nine-points"]
 
+INSTALL_LSL = 'Install it with `pip install "labapp[lsl]"`, or turn it off under [tracking].'
 MODES = ("none", "gaze", "saliency", "head")
 SEEN_KEYS = (  # those that change what a subject sees during a trial
     *("fixation_point", "photodiode", "photodiode_px", "photodiode_nits"),
@@ -73,6 +76,10 @@ class TrackingSettings(Settings):
         chosen = {self.photodiode, self.pattern, self.gaze, self.head} != {"none"}
         return chosen or self.markers or self.stamps or self.fixation_point
 
+    @property
+    def needs_lsl(self) -> bool:
+        return self.markers or "lsl" in (self.gaze, self.head)
+
     def patch(self, screen: Size) -> tuple[int, int, int, int]:
         """The photodiode patch's left, top, width and height."""
         side = self.photodiode_px
@@ -98,7 +105,14 @@ class Steered(NamedTuple):
 
 
 def tracked_mode(row: Stimulus) -> str:
-    return keyword(row.cell("tracked")) or "none"
+    heading = _tracked_heading(tuple(row.columns))
+    return (heading and keyword(row.columns[heading])) or "none"
+
+
+@lru_cache(maxsize=8)
+def _tracked_heading(headings: tuple[str, ...]) -> str:
+    """Looked for once a table, since every experiment's every row is asked."""
+    return next((heading for heading in headings if column_key(heading) == "tracked"), "")
 
 
 def steered(row: Stimulus) -> Steered:

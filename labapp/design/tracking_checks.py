@@ -1,6 +1,7 @@
 """What tracking needs of the stimuli, the display and the protocol."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from importlib.util import find_spec
 
 from labapp.common.problems import Problem, Severity, collect
 from labapp.common.text import counted
@@ -9,7 +10,7 @@ from labapp.design.facts import Facts
 from labapp.design.fit import Shown, of_row
 from labapp.design.placement import Size, panel_height, place
 from labapp.design.stimuli import Stimulus
-from labapp.design.tracking import steered, tracked_mode
+from labapp.design.tracking import INSTALL_LSL, steered, tracked_mode
 from labapp.display.stereo import view_size
 from labapp.media.clip import ClipInfo, probe
 from labapp.media.spec import ClipSpec
@@ -75,6 +76,8 @@ def tracking_screen_problems(
     if abrupt := [r for r in rows if tracked_mode(r) == "head" and (facts[r].fps or facts[r].views > 2)]:
         cause = f"The views of {counted(len(abrupt), 'row')} will switch with no fade as the head moves."
         yield Problem(where, cause, "Only stereo stills fade.", "warning", "tracking.head")
+    if experiment.file.tracking.needs_lsl and not find_spec("pylsl"):
+        yield Problem(where, "Lab Streaming Layer is not installed here.", INSTALL_LSL, "warning", "tracking")
     if experiment.file.tracking.photodiode != "none":
         yield from _patch_problems(experiment, screens, facts, size)
 

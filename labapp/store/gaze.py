@@ -143,13 +143,13 @@ def _gaze_names(record: Record, answer: str) -> list[str]:
 def read_markers(record: Record, subject: str | None = None) -> list[dict[str, Any]]:
     """Every marker, those of repeated trials too, by subject and then time."""
     rows = record.rows(
-        """SELECT subject, session, data FROM answers JOIN attachments ON answer = id AND name = ?
-        UNION ALL SELECT subject, NULL, text FROM log WHERE kind = ?""",
+        """SELECT subject, data FROM answers JOIN attachments ON answer = id AND name = ?
+        UNION ALL SELECT subject, text FROM log WHERE kind = ?""",
         [MARKERS, MARKERS],
     )
     markers = [
-        {**marker, "subject": code, "session": session}
-        for code, session, data in rows
+        {**marker, "subject": code}
+        for code, data in rows
         if subject in (None, code)
         for marker in json.loads(data)
     ]

@@ -55,10 +55,10 @@ def find_fixations(trials: Iterable["Watched"], settings: "TrackingSettings") ->
 
 
 def make_maps(found: pd.DataFrame, blur_deg: float, progress: Progress | None = None) -> Maps:
-    from labapp.analysis.tasks.masks import _file_names
+    from labapp.analysis.tasks.masks import file_names
 
     maps, total = Maps(), len(found.drop_duplicates(["source", "condition"]))
-    sources, conditions = _file_names(found["source"]), _file_names(found["condition"])
+    sources, conditions = file_names(found["source"]), file_names(found["condition"])
     for source, of_source in found.groupby("source"):
         by_condition = {str(name): rows for name, rows in of_source.groupby("condition")}
         # Conditions may differ in resolution, so they are compared on the coarsest one's grid.

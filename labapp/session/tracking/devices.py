@@ -44,7 +44,7 @@ def open_devices(stack: ExitStack, experiment: Experiment, size: Size, subjects:
         devices.gaze = Track("gaze", Mouse(), settings.silence_s)
     if settings.head == "mouse":
         devices.head = Track("head", Mouse(), settings.silence_s)
-    if not (settings.markers or "lsl" in (settings.gaze, settings.head)):
+    if not settings.needs_lsl:
         return devices
 
     from labapp.session.tracking import lsl as streams

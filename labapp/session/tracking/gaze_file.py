@@ -1,5 +1,6 @@
 """Gaze samples from a tracker's export, as people save it."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -29,6 +30,7 @@ _ALIASES = {
         for axis in "xy"
     },
 }
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _LOST = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "."})
 
 
@@ -55,7 +57,7 @@ def read_gaze_file(
     if len(set(names)) < len(names):
         raise refusal(path, "One column is named for two things.", "Check --time, --x and --y.")
     table = read_table(path, names, aliases=aliases, encoding=encoding, notices=notices)
-    _refuse_unclear_commas(table, names)
+    _refuse_unclear_marks(table, names)
     samples = np.array(
         [[_value(table, line, name, cells[name]) for name in names] for line, cells in table.rows], float
     ).reshape(-1, 3)
@@ -83,18 +85,29 @@ def _value(table: Table, line: int, name: str, text: str) -> float:
     raise refusal(table.where(line), f"'{text[:40]}' in the column '{name}' is not a number.", remedy)
 
 
-def _refuse_unclear_commas(table: Table, names: list[str]) -> None:
-    """1,500 is a decimal only in a file whose other commas can be nothing else."""
-    unclear = None
-    for line, cells in table.rows:
-        for text in (cells[name] for name in names if "," in cells[name]):
-            if comma_is_ambiguous(text):
-                unclear = unclear or (line, text)
-            elif text.count(",") == 1 and "." not in text:
-                return
-    if unclear:
-        cause = f"The comma in {unclear[1]} may mark thousands or decimals."
-        raise refusal(table.where(unclear[0]), cause, "Save numbers with a decimal point and no other mark.")
+def _refuse_unclear_marks(table: Table, names: list[str]) -> None:
+    """1,500 and 1.500 are decimals unless the file's other numbers leave that in doubt."""
+    columns = {name: [cells[name] for _, cells in table.rows] for name in names}
+    commas = any(
+        text.count(",") == 1 and "." not in text and not comma_is_ambiguous(text)
+        for texts in columns.values()
+        for text in texts
+    )
+    for name, texts in columns.items():
+        doubtful = "." if commas else ","
+        pointed = [text for text in texts if "." in text]
+        if (
+            name != names[0]
+            and len(pointed) < len(texts)
+            and all(re.fullmatch(r"[1-9]\.\d{3}", t) for t in pointed)
+        ):
+            doubtful += "." * any(text.isdigit() and len(text) > 1 for text in texts)  # among whole pixels
+        for (line, _), text in zip(table.rows, texts, strict=True):
+            if len(text) > 4 and text[-4] in doubtful and _GROUPED.fullmatch(text):
+                cause = f"The mark in {text} may stand for thousands or decimals."
+                raise refusal(
+                    table.where(line), cause, "Save numbers with a decimal point and no other mark."
+                )
 
 
 def _units_a_second(times: np.ndarray, path: Path) -> float:

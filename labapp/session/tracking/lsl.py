@@ -13,6 +13,7 @@ from typing import Any
 from labapp.common.problems import InputError, refusal
 from labapp.common.resources import data_dir
 from labapp.common.text import counted, keyword, some_of
+from labapp.design.tracking import INSTALL_LSL
 from labapp.session.tracking.tracks import MAX_HELD_SAMPLES, Sample
 
 _SEARCH_S = 0.5
@@ -35,8 +36,7 @@ class Lsl:
             import pylsl
         except (ImportError, RuntimeError, OSError) as error:
             cause = f"Lab Streaming Layer cannot be loaded ({str(error).splitlines()[0]})."
-            remedy = 'Install it with `pip install "labapp[lsl]"`, or turn it off under [tracking].'
-            raise refusal(where, cause, remedy, "tracking") from None
+            raise refusal(where, cause, INSTALL_LSL, "tracking") from None
         if not network:
             # liblsl falls back on multicast if it cannot open the file, so newer ones get the text too.
             with suppress(AttributeError, NotImplementedError):

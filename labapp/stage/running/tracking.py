@@ -60,8 +60,6 @@ class Tracking:
             coming = (item for index in range(min(2, len(queue))) for item in queue[index].items)
             self._aids.keep_only(row for item in coming if (row := self._row(item)))
         layers = self._pattern.layers(due_s)
-        if self._pattern.verdict and not self._pattern.verdict.passed and layers is None:
-            session.recorder.flags.add("tracker-error")
         self._warn(now_s)
         return layers
 
@@ -109,6 +107,8 @@ class Tracking:
                 _place(shown.item, layer) for shown, layer in zip(scene.pictures, pictures, strict=True)
             ]
             self._witness.new_screen(seen_s, places)
+            if places and (verdict := self._pattern.verdict) and not verdict.passed:
+                self._session.recorder.flags.add("tracker-error")
             if self._settings.photodiode != "none":
                 self._witness.lit = self._lit
                 if any(layers[-1].rect.cut(picture.rect) for picture in pictures):

@@ -37,7 +37,7 @@ class PatternCheck:
         if self._step < 0 or (self._onsets_s[self._step :] and due_s >= self._onsets_s[-1] + length_s):
             self._step += 1
         if self._step > len(self._points):
-            self._judge(due_s)
+            self._judge(task.trial.session, due_s)
             self._checked, self._step, self._onsets_s = task.trial.session, -1, []
             return None
         if self._step == 0:
@@ -51,7 +51,7 @@ class PatternCheck:
                 x, y = self._points[self._step - 1]
                 self._witness.mark("point", number=self._step, x=x, y=y, time_s=seen_s)
 
-    def _judge(self, end_s: float) -> None:
+    def _judge(self, number: int, end_s: float) -> None:
         session, track = self._session, self._witness.devices.gaze
         if track is None:
             return
@@ -60,7 +60,11 @@ class PatternCheck:
         scale, _ = screen_scale(session.experiment, self._size)
         self.verdict = verdict = judge(points, track.samples(), scale, self._settings.max_error_deg)
         self._witness.mark(
-            "tracker-check", error_deg=verdict.error_deg, errors_deg=verdict.errors_deg, passed=verdict.passed
+            "tracker-check",
+            session=number,
+            error_deg=verdict.error_deg,
+            errors_deg=verdict.errors_deg,
+            passed=verdict.passed,
         )
         session.recorder.log("tracker", session.trial, verdict.text)
         print(verdict.text, file=sys.stderr)

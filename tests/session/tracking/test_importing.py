@@ -31,6 +31,8 @@ def test_files_read_alike_however_they_were_saved(tmp_path, text):
     [
         ("time,x,y\n1,1,1\n1.02,left,1\n", "line 3: 'left' in the column 'x'"),
         ("time;x;y\n1;1,500;1\n1.02;1;1\n", "thousands or decimals"),
+        ("time;x;y\n1;1.500;1\n1,02;1,5;1\n", "thousands or decimals"),
+        ("time;x;y\n10;1.500;1\n20;960;1\n", "thousands or decimals"),
         ("time,x,y\n1,1,1\n,2,2\n", "line 3: The sample has no time"),
         ("time,x,y\n1,1,1\n1.3,2,2\n", "in any unit"),
         ("when,x,y\n1,1,1\n", "No column is named 'time'"),
