@@ -13,9 +13,9 @@ from labapp.analysis.study import Options, Progress, Study
 from labapp.analysis.tasks.gaze_maps import MAX_COMPARED_CONDITIONS, find_fixations, make_maps
 from labapp.analysis.tasks.gaze_plots import map_plots, similarity_plots
 from labapp.analysis.tasks.rows import stored_setup, subject_counts
-from labapp.analysis.wording import counted, listed
 from labapp.analysis.writing import csv_text
 from labapp.common.problems import collect
+from labapp.common.text import counted, some_of
 
 if TYPE_CHECKING:
     from labapp.design.experiment import Experiment
@@ -43,7 +43,8 @@ def _analyse(study: Study, options: Options, progress: Progress | None) -> list[
         _add_maps(part, study, with_gaze, progress)
         if bare := sorted({trial.subject for trial in trials if trial.gaze is None}):
             part.warn(
-                f"Some or all trials of {listed(bare)} have no gaze.", "Add it with `labapp tracking import`."
+                f"Some or all trials of {some_of(bare)} have no gaze.",
+                "Add it with `labapp tracking import`.",
             )
     if len(study.votes) and part.scores.empty:
         seen = study.votes[study.votes["status"] != "skipped"] if "status" in study.votes else study.votes
@@ -72,7 +73,7 @@ def _read(path: Path, part: Part) -> list["Watched"]:
         checks = [marker for marker in read_markers(record) if marker["event"] == "tracker-check"]
     for flag, cause in _FLAGS.items():
         if subjects := [subject for subject, flags in flagged if flag in flags.split()]:
-            whose = f"{counted(len(subjects), 'trial')} of {listed(dict.fromkeys(subjects))}"
+            whose = f"{counted(len(subjects), 'trial')} of {some_of(dict.fromkeys(subjects))}"
             part.warn(f"In {whose}, {cause}.", f"They are counted; the export flags them `{flag}`.")
     if checks:
         table = pd.DataFrame(checks)[["subject", "session", "error_deg", "passed"]]
@@ -108,7 +109,7 @@ def _add_maps(part: Part, study: Study, trials: list["Watched"], progress: Progr
     stimuli, pairs, part.files = pd.DataFrame(maps.stimuli), pd.DataFrame(maps.pairs), maps.files
     shown = {(p.source, p.condition) for t in trials for screen in t.viewing.screens for p in screen.places}
     if unseen := sorted(shown - set(maps.previews)):
-        part.warn(f"No fixation lies on {listed(map(' '.join, unseen))}, so there is no map of it.")
+        part.warn(f"No fixation lies on {some_of(map(' '.join, unseen))}, so there is no map of it.")
     if stimuli.groupby("source").size().max() > MAX_COMPARED_CONDITIONS:
         part.warn(f"The maps of sources with over {MAX_COMPARED_CONDITIONS} conditions are not compared.")
     note = "split_half is the similarity of two halves of the subjects: a yardstick for the others."
