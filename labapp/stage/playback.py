@@ -157,7 +157,9 @@ class Playback:
         wanted = self._wanted(self._number)
         if keep_position and self._schedule == before and not self._sound and self._loader.take(wanted):
             return
+        self._views = []  # the swap waits for a stream: the old clip must never pass for the new
         self.seek(position_s if keep_position else 0)
+        self._was_kept_waiting = self._loader.take(self._wanted(self._number)) is None
 
     def finish(self, seen_s: float) -> PlayCounts:
         """`seen_s` is the time of the swap that replaced the last frame."""

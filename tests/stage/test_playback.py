@@ -144,6 +144,14 @@ def test_seeking_and_switching(loader, clip):
     assert (playback.counts.late, playback.counts.dropped) == (0, 0)
 
 
+def test_a_switch_into_a_stream_never_gives_the_old_clip(clip):
+    with Loader(load_profile("hdr10"), 0) as loader:
+        playback = started(loader, [clip(90)], start_s=2)
+        assert swap(playback, 0) == (60,)
+        playback.switch([clip(90, first=100)])
+        assert swap(playback, 1) == (160,)
+
+
 def test_untimed_shows_every_frame_once_and_hurry_a_few(clip):
     with Loader(load_profile("hdr10"), 0) as loader:
         assert run(started(loader, [clip(90)], untimed=True))[0] == [(n,) for n in range(90)]
