@@ -1,9 +1,11 @@
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from labapp.cli._common import ExperimentArg
+from labapp.common.problems import refusal
 
 
 def command(
@@ -20,11 +22,15 @@ def command(
 
     loaded = load_experiment(experiment)
     path = results_path(loaded.folder, simulated)
-    with exclusive(path), Record.open(path, write=True, simulated=simulated) as record:
+    with ExitStack() as stack:
+        stations = [stack.enter_context(Record.open(results_path(given, simulated))) for given in others]
+        if path.exists() and any(other.path and other.path.samefile(path) for other in stations):
+            raise refusal(path, "These are the experiment's own results.", "Name the other stations.")
+        stack.enter_context(exclusive(path))
+        record = stack.enter_context(Record.open(path, write=True, simulated=simulated))
         back_up(record)
-        for given in others:
-            with Record.open(results_path(given, simulated)) as other:
-                done = merge(record, other, loaded)
+        for given, other in zip(others, stations, strict=True):
+            done = merge(record, other, loaded)
             print(f"{given}: added {done.subjects} subjects and {done.answers} answers.")
             if done.left_out:
                 print(f"Left out {done.left_out} subjects who were erased here. Erase them there too.")

@@ -48,14 +48,16 @@ class Messages:
         say = self._say
         return Message("end", say("Thank you"), say("The session is over."), say("Press Space to close."))
 
-    def pause(self, fault: bool) -> Message:
+    def pause(self, fault: bool, in_trial: bool) -> Message:
         say = self._say
-        body = (
-            say("A file cannot be shown. Please call the experimenter.")
-            if fault
-            else say("Your votes are saved.")
-        )
-        return Message("pause", say("Paused"), body, say("Press Esc to go on, or Q to leave."))
+        lines = [say("Something needs attention. Please call the experimenter.")] * fault
+        lines += [
+            say("Your votes are saved."),
+            *[say("If you leave, this trial will start again.")] * in_trial,
+        ]
+        key = "Shift+Q" if any("q" in seat.grade_keys for seat in self._seats) else "Q"
+        prompt = say("Press Esc to go on, or {key} to leave.").format(key=key)
+        return Message("pause", say("Paused"), "\n".join(lines), prompt)
 
     def _go_on(self) -> str:
         say = self._say

@@ -82,6 +82,8 @@ def _check_task(seats: Sequence[Seat], experiment: Experiment) -> None:
         raise refusal(
             "--subject", f"What '{name}' shows follows one subject's answers.", "Run them one at a time."
         )
+    if experiment.protocol.trials == "pair" and experiment.plan.pairs == "adaptive":
+        devices = tuple(device for device in devices if device != "paper")  # it needs each vote at once
     for seat in seats:
         if seat.device not in devices:
             usable = " or ".join(device for device in devices if device != "simulated")

@@ -41,7 +41,8 @@ class Progress:
     late: int = 0
     dropped: int = 0
     elapsed_s: float = 0  # on screen
-    specs: tuple[ClipSpec, ...] = ()  # whose frame that was
+    items: tuple[Item, ...] = ()  # whose frame that was
+    seeks: int = 0  # how many of the scene's jumps have been made
 
 
 @dataclass(frozen=True)

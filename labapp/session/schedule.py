@@ -11,7 +11,7 @@ from labapp.design.planner import fresh_dummies
 from labapp.design.trial import Trial
 from labapp.session.adaptive.strategies import Strategy, is_blank, strategy_for
 from labapp.store.answers import answered, last_answer_time
-from labapp.store.plans import next_trial_number, store_trials
+from labapp.store.plans import next_trial_number, store_trials, stored_plan
 from labapp.store.record import Record
 
 STALE_AFTER = timedelta(hours=1)
@@ -49,6 +49,12 @@ class Schedule:
         self._refuse_finished(wanted, session)
         self.queue = deque(trial for trial in wanted if self.answering(trial))
         self.done = len(wanted) - len(self.queue)
+        # Fresh dummies that were left half way are still owed.
+        added = [stored_plan(record, subject, ("added",)) for subject in subjects]
+        shared = [
+            t for t in added[0] if t.session == self.queue[0].session and all(t in own for own in added)
+        ]
+        self.queue.extendleft(trial for trial in reversed(shared) if self.answering(trial))
         self.previous: Trial | None = None
         self._strategy: Strategy | None = None
         self._warmed_up: datetime | None = None

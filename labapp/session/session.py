@@ -73,7 +73,7 @@ class Session:
     def _message(self, now_s: float) -> Message:
         messages, schedule = self._messages, self.schedule
         if self.paused:
-            return messages.pause(bool(self.fault))
+            return messages.pause(bool(self.fault), in_trial=not self.stop)
         if self.trial is None:
             return messages.end()
         if self.stop == "warning":
@@ -137,9 +137,10 @@ class Session:
             self._go_on()
 
     def fail(self, error: InputError) -> None:
-        """A stimulus cannot be shown: pause with the cause. Going on tries the trial again."""
+        """A file or a device has failed: pause with the cause. What was answered so far is kept."""
         LOG.error("Paused: %s", error)
-        self.fault, self.paused, self.task = str(error), True, None
+        self.fault, self.paused = str(error), True
+        self.recorder.flags.add("paused")
         self._serial = next(self._serials)
         self.recorder.log("fault", self.trial, self.fault)
 
@@ -158,8 +159,8 @@ class Session:
         elif action == "continue" and not self.paused:
             if self.task is None:
                 self._go_on()
-            elif self.task.only_paper and self.task.voting_serial is not None:
-                self.task.close(now_s)
+            else:
+                self.task.go_on(now_s)
                 self._follow(now_s)
         elif action == "skip" and trial and not self.stop and command.trial in (None, trial.number):
             self.recorder.log("skip", trial)
@@ -176,8 +177,12 @@ class Session:
             return
         if self.schedule.warm_up() or self.task is None:
             self._start_trial("paused")
-        else:
+            return
+        try:
+            self.recorder.verify(self.task.trial)
             self.task.resume()
+        except InputError as error:
+            self.fail(error)
 
     def _go_on(self) -> None:
         if self.complete:
@@ -190,7 +195,7 @@ class Session:
 
     def _start_trial(self, *flags: str) -> None:
         assert self.trial is not None
-        self.stop = None
+        self.stop = self.task = None
         self.schedule.choose()
         self.recorder.begin(next(self._serials), flags)
         try:

@@ -35,5 +35,8 @@ def unwritable(path: Path | None, reason: str) -> StoreError:
 
 
 def damaged(path: Path | None, reason: str) -> StoreError:
-    remedy = "It was left untouched. Move it aside, and copy the newest file in `backups` to its place."
+    remedy = (
+        "It was left untouched. Move it aside, with its -wal and -shm files if there are any, "
+        "and copy the newest file in `backups` to its place."
+    )
     return StoreError(*refusal(path, f"The results file is damaged ({reason}).", remedy).problems)

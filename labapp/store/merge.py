@@ -60,6 +60,11 @@ def merge_problems(record: Record, other: Record, experiment: Experiment) -> lis
 
 def merge(record: Record, other: Record, experiment: Experiment) -> Merged:
     """The caller holds `exclusive`."""
+    with other.snapshot():
+        return _merge(record, other, experiment)
+
+
+def _merge(record: Record, other: Record, experiment: Experiment) -> Merged:
     other.verify()
     raise_errors(merge_problems(record, other, experiment))
     left_out, to_erase = _erased_in(other, by=record), _erased_in(record, by=other)

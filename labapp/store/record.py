@@ -73,6 +73,19 @@ class Record:
         """Read every page, and refuse a damaged file."""
         if (verdict := self.rows("PRAGMA quick_check(1)")[0][0]) != "ok":
             raise damaged(self.path, verdict.splitlines()[-1])
+        if self.rows(
+            "SELECT 1 FROM pragma_foreign_key_check LIMIT 1"
+        ):  # as after another file's log was replayed
+            raise damaged(self.path, "its tables do not agree")
+
+    @contextmanager
+    def snapshot(self) -> Iterator[None]:
+        """Every query inside sees one state of the file, even if a session is writing to it."""
+        self.rows("BEGIN")
+        try:
+            yield
+        finally:
+            self.connection.rollback()
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:

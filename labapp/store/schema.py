@@ -64,10 +64,14 @@ CREATE TABLE attachments (
     PRIMARY KEY (answer, name)
 );
 
--- The answer that counts: the latest that was voted, or else the latest.
+-- The answer that counts: the latest of the fullest kind, so that a botched repeat hides nothing.
+CREATE VIEW ranked_answers AS
+SELECT *, CASE
+    WHEN status = 'voted' THEN 3 - (flags LIKE '%unconfirmed%') ELSE status IN ('paper', 'viewed')
+END AS worth FROM answers;
 CREATE VIEW current_answers AS
-SELECT * FROM answers AS a WHERE NOT EXISTS (
-    SELECT 1 FROM answers AS b WHERE b.subject = a.subject AND b.trial = a.trial
-    AND (b.status = 'voted', b.seq) > (a.status = 'voted', a.seq)
+SELECT * FROM ranked_answers AS a WHERE NOT EXISTS (
+    SELECT 1 FROM ranked_answers AS b
+    WHERE b.subject = a.subject AND b.trial = a.trial AND (b.worth, b.seq) > (a.worth, a.seq)
 );
 """

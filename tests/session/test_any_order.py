@@ -51,7 +51,11 @@ def design(folder, protocol, variant):
 def seats_for(protocol, variant):
     """One subject, or a mixed group where the method allows one. Timed votes get both."""
     alone = {"a": "keyboard"}
-    group = {"a": "tablet", "b": "controller", "c": "tablet" if protocol in CLIPS else "paper"}
+    group = {
+        "a": "tablet",
+        "b": "controller",
+        "c": "tablet" if protocol in (*CLIPS, "pc-adaptive") else "paper",
+    }
     if protocol in LADDERS:
         return [alone]
     return {"plain": [group], "timed": [alone, group], "during": [alone]}[variant]
@@ -119,7 +123,7 @@ class Witness:
     @staticmethod
     def _values(votes, scene, ballots, seat, action):
         extras = [json.loads(vote[-1] or "{}") for vote in votes]
-        if scene.name == "continuous":
+        if "frame" in extras[0]:
             assert {vote[5] for vote in votes} <= {None, *(ballot.entries[0].value for ballot in ballots)}
         elif "mask" in extras[0]:
             assert votes[-1][:2] in map(name, scene.pictures)

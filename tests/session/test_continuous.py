@@ -23,6 +23,7 @@ def test_sliders_are_read_against_the_frame_number_across_a_pause(tmp_path, prot
         if frame == 33:
             sitting.command("pause")
             assert sitting.command("resume").play.seek == (1, 1.1)
+    sitting.step()
     votes = sitting.votes().fillna({"score": -1}).set_index("subject")
     assert votes.loc["a", ["frame", "time_s", "score"]].values.tolist() == [
         [0, 0, -1],

@@ -52,3 +52,20 @@ def test_seating_that_cannot_work_is_refused(subjects, devices, cause):
 def test_a_row_of_keys_cannot_set_a_slider(tmp_path):
     with pytest.raises(InputError, match="more values than"):
         Sitting(experiment(tmp_path, "dscqs"), ["a", "b"])
+
+
+def test_a_mixed_group_waits_for_its_paper_and_a_skipped_repeat_keeps_the_row(tmp_path):
+    loaded = experiment(tmp_path, plan=NO_DUMMIES)
+    sitting = Sitting(loaded, ["k", "p"], ["keys", "paper"])
+    sitting.to_vote()
+    assert sitting.command("continue").trial == 1
+    sitting.vote(3)
+    assert sitting.scene.trial == 1
+    assert sitting.command("continue").trial == 2
+    sitting.command("repeat", 1), sitting.command("skip", 1)
+    assert [row.trial.number for row in paper_rows(sitting.record, loaded, "p")] == [1]
+
+
+def test_adaptive_pairs_cannot_wait_for_paper(tmp_path):
+    with pytest.raises(InputError, match="cannot be answered by 'paper'"):
+        Sitting(experiment(tmp_path, "pc-adaptive"), devices=["paper"])

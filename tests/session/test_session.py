@@ -2,7 +2,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from labapp.common.problems import InputError
+from labapp.common.problems import InputError, refusal
 from labapp.session.inputs import Confirm, Digit, Move
 from labapp.session.status import Status, parse_command
 from labapp.store.runs import read_log
@@ -229,3 +229,30 @@ def test_a_held_still_stays_until_the_vote(tmp_path):
 
 def test_repeat_never_jumps_a_message(acr):
     assert Sitting(acr).command("repeat").message.kind == "instructions"
+
+
+def test_an_unconfirmed_repeat_does_not_hide_a_confirmed_vote(tmp_path):
+    sitting = Sitting(experiment(tmp_path, "dscqs", plan=NO_DUMMIES, timing={"vote": 5}))
+    sitting.vote(80, 20)
+    sitting.command("repeat", 1)
+    sitting.to_vote()
+    sitting.do(Move, "up"), sitting.wait(5)
+    assert sitting.votes()["score"].tolist() == [80, 20]
+
+
+def test_fresh_dummies_that_were_left_are_still_owed(tmp_path):
+    loaded = experiment(tmp_path, plan={"dummies": 0, "later_dummies": 3})
+    Sitting(loaded).vote(1)
+    sitting = Sitting(loaded)
+    sitting.session.schedule._wall_clock = lambda: datetime.now().astimezone() + timedelta(hours=2)
+    sitting.vote(1)
+    assert [trial.role for trial in Sitting(loaded).session.schedule.queue][:3] == ["dummy", "dummy", "test"]
+
+
+def test_a_fault_keeps_what_was_set(acr):
+    sitting = Sitting(acr)
+    sitting.to_vote()
+    sitting.do(Digit, 4)
+    sitting.session.fail(refusal("controller", "It was unplugged."))
+    sitting.command("resume"), sitting.do(Confirm)
+    assert sitting.votes()["score"].tolist() == [4]

@@ -102,3 +102,18 @@ def test_an_erasure_never_takes_another_person_with_the_same_code(tmp_path, cli)
     erase(there, "a")
     assert cli("merge", here, there)[0] == 2
     assert len(votes(here)) == 6
+
+
+def test_a_station_that_is_still_voting_merges_as_it_stood(tmp_path, cli, monkeypatch):
+    here, running = station(tmp_path / "here", "a").folder, Sitting(station(tmp_path / "there"))
+    running.vote(1)
+    rows = Record.rows
+
+    def vote_in_between(record, query, *args):
+        if query == "PRAGMA table_info(votes)":
+            running.vote(2)
+        return rows(record, query, *args)
+
+    monkeypatch.setattr(Record, "rows", vote_in_between)
+    assert "1 subjects and 1 answers" in cli("merge", here, tmp_path / "there")[1]
+    assert "own results" in cli("merge", here, here)[2]

@@ -45,8 +45,8 @@ class Sitting:
         return self.show()
 
     def play(self, **progress):
-        specs = tuple(picture.spec for picture in self.scene.pictures)
-        self.session.played(Progress(self.scene.play.take, specs=specs, **progress))
+        play, items = self.scene.play, tuple(picture.item for picture in self.scene.pictures)
+        self.session.played(Progress(play.take, items=items, seeks=play.seek[0], **progress))
         return self.wait(0)
 
     def step(self):

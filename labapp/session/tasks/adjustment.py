@@ -8,7 +8,7 @@ from labapp.session.inputs import Confirm, Input, Move
 from labapp.session.observer import Observer
 from labapp.session.scene import Play, Scene
 from labapp.session.tasks.beside import BesideTask
-from labapp.session.tasks.flicker import Flicker
+from labapp.session.tasks.flicker import Flickering
 from labapp.session.tasks.task import Setting
 from labapp.session.tasks.threshold import threshold_columns
 from labapp.store.answers import Response, Status, Vote
@@ -27,7 +27,7 @@ class Adjusting:
     refused: bool  # Enter was pressed before any step
 
 
-class AdjustmentTask(BesideTask):
+class AdjustmentTask(Flickering, BesideTask):
     devices = (*BesideTask.devices, "controller")
 
     def __init__(self, setting: Setting) -> None:
@@ -37,7 +37,6 @@ class AdjustmentTask(BesideTask):
         self._level = len(self.levels) - dice.below(len(self.levels) // 3 + 1)
         self._steps = 0
         self._refused = False
-        self._flicker = Flicker(self.experiment.task.flicker_hz)
 
     @property
     def _item(self) -> Item:
@@ -48,24 +47,12 @@ class AdjustmentTask(BesideTask):
     def working(self, now_s: float) -> Scene:
         task = self.experiment.task
         return self.beside(
-            self._item if self._flicker.shows_test(now_s) else self.reference,
+            self._item if self.flicker.shows_test(now_s) else self.reference,
             play=Play(self.take, loop=True, keep_position=True),
             task=Adjusting(self._level > 0, self._level < len(self.levels), self._refused),
             zoom=task.zoom,
             alternating=bool(task.flicker_hz),
         )
-
-    def new_screen(self) -> None:
-        super().new_screen()
-        self._flicker.restart()
-
-    def shown(self, scene: Scene, seen_s: float) -> None:
-        super().shown(scene, seen_s)
-        if scene.pictures:
-            self._flicker.shown(seen_s)
-
-    def deadline_s(self) -> float | None:
-        return super().deadline_s() if self.grey_s else self._flicker.next_change_s()
 
     def handle(self, action: Input, now_s: float) -> None:
         if not self.accepts(action):
@@ -90,7 +77,7 @@ class AdjustmentTask(BesideTask):
             columns = threshold_columns(self.experiment, self.levels, self._level, self._level + 0.5)
             item = self._item._replace(position="")
             vote = Vote("adjustment", item, score=self._level, extra=columns | {"steps": self._steps})
-        flags = self.ladder_flags + ("flicker-late",) * bool(self._flicker.late)
+        flags = self.ladder_flags + self.flicker_flags
         return replace(super().response(seat, status), votes=[vote], flags=flags)
 
     def simulate(self, seat: int, observer: Observer) -> list[Input]:

@@ -51,7 +51,7 @@ class BesideTask(Task):
         )
 
     def tick(self, now_s: float) -> None:
-        if self.grey_s and (deadline_s := self.deadline_s()) is not None and now_s >= deadline_s:
+        if (deadline_s := BesideTask.deadline_s(self)) is not None and now_s >= deadline_s:
             self.show_grey(0)
 
     def resume(self) -> None:

@@ -69,7 +69,11 @@ class BrowseTask(Task):
     def played(self, progress: Progress) -> None:
         """A video can be rated once every frame of it has come by, in whatever order."""
         super().played(progress)
-        if progress.take != self.take or progress.specs != (self.spec(self._items[self._current]),):
+        if (progress.take, progress.items, progress.seeks) != (
+            self.take,
+            (self._items[self._current],),
+            self._seek[0],
+        ):
             return
         first = progress.frame if self._last_frame is None else self._last_frame
         frames = self._frames_seen[self._current]

@@ -9,7 +9,7 @@ from labapp.session.inputs import Answer, Confirm, Input
 from labapp.session.observer import Observer, on_scale
 from labapp.session.scene import Progress, Scene
 from labapp.session.tasks.task import Setting
-from labapp.session.tasks.timeline import TimelineTask
+from labapp.session.tasks.timeline import CLEAR, TimelineTask
 from labapp.store.answers import Response, Status, Vote
 
 
@@ -21,12 +21,12 @@ class ContinuousTask(TimelineTask):
         super().__init__(setting)
         # The last clip takes the votes, and its end ends the trial.
         self._first_voting = max(index for index, phase in enumerate(self.phases) if phase.show)
-        del self.phases[self._first_voting + 1 :]
+        self.phases[self._first_voting + 1 :] = [CLEAR]
         self._controls = True
         (self._item,) = self.form.targets[0].items
         self._samples: list[tuple[int, list[Value | None]]] = []  # a frame, and each seat's slider
         self._fps = 0.0
-        self._laps = self._frame = 0
+        self._laps = self._frame = self._reached = 0
         self._seek = (0, 0.0)
 
     @property
@@ -46,9 +46,9 @@ class ContinuousTask(TimelineTask):
         self._fps = self._fps or probe(self.spec(self._item)).fps or 1
         self._laps += progress.frame < self._frame
         self._frame = progress.frame
-        reached = self._laps * progress.frames + progress.frame
+        self._reached = self._laps * progress.frames + progress.frame
         step = self._fps / min(self.experiment.task.sample_hz, self._fps)
-        while (frame := round(len(self._samples) * step)) <= reached:
+        while (frame := round(len(self._samples) * step)) <= self._reached:
             self._samples.append((frame, [ballot.values[0] for ballot in self.ballots]))
 
     def handle(self, action: Input, now_s: float) -> None:
@@ -57,7 +57,7 @@ class ContinuousTask(TimelineTask):
 
     def resume(self) -> None:
         # Minutes of rating are not thrown away: the clip goes on from where it stopped.
-        self._seek = (1, (self._laps * self.progress.frames + self._frame) / (self._fps or 1))
+        self._seek = (1, self._reached / (self._fps or 1))
         self.new_screen()
 
     def close(self, now_s: float, status: Status = "missed") -> None:

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from math import floor
 
+from labapp.session.scene import Scene
+from labapp.session.tasks.task import Setting, Task
+
 _EARLY_S = 0.003  # a swap this much before its time is still the one meant
 _LATE_S = 0.008
 
@@ -38,3 +41,27 @@ class Flicker:
         if not self.rate_hz or self.start_s is None:
             return None
         return self.start_s + (self._shown + 1) / (2 * self.rate_hz)
+
+
+class Flickering(Task):
+    """Keeps `flicker` in step with a task's screens. It goes first among the task's bases."""
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        self.flicker = Flicker(self.experiment.task.flicker_hz)
+
+    def new_screen(self) -> None:
+        super().new_screen()
+        self.flicker.restart()
+
+    def shown(self, scene: Scene, seen_s: float) -> None:
+        super().shown(scene, seen_s)
+        if scene.pictures:
+            self.flicker.shown(seen_s)
+
+    def deadline_s(self) -> float | None:
+        return min(filter(None, (super().deadline_s(), self.flicker.next_change_s())), default=None)
+
+    @property
+    def flicker_flags(self) -> tuple[str, ...]:
+        return ("flicker-late",) * bool(self.flicker.late)

@@ -9,7 +9,7 @@ from labapp.session.adaptive.staircase import Track, quest_for
 from labapp.session.inputs import Confirm, Input
 from labapp.session.observer import Observer
 from labapp.session.scene import Scene
-from labapp.session.tasks.flicker import Flicker
+from labapp.session.tasks.flicker import Flickering
 from labapp.session.tasks.task import Setting
 from labapp.session.tasks.threshold import threshold_columns
 from labapp.session.tasks.timeline import TimelineTask
@@ -18,7 +18,7 @@ from labapp.store.answers import Response, Status, Vote
 _SIMULATED_NOISE = 0.2
 
 
-class QuestTask(TimelineTask):
+class QuestTask(Flickering, TimelineTask):
     solitary = True
     devices = ("keyboard", "keys", "keypad", "controller", "tablet", "operator", "simulated")
 
@@ -26,7 +26,6 @@ class QuestTask(TimelineTask):
         super().__init__(setting)
         self._test = next(item for item in self.trial.items if item.part == "test")
         self._reference = next(item for item in self.trial.items if item.part == "reference")
-        self._flicker = Flicker(self.experiment.task.flicker_hz)
 
     @property
     def _items(self) -> list[Item]:
@@ -39,7 +38,7 @@ class QuestTask(TimelineTask):
         scene, task = super().scene(now_s), self.experiment.task
         if not scene.play:
             return scene
-        shown = self._test if self._flicker.shows_test(now_s) else self._reference
+        shown = self._test if self.flicker.shows_test(now_s) else self._reference
         return replace(
             scene,
             pictures=tuple(
@@ -50,18 +49,6 @@ class QuestTask(TimelineTask):
             zoom=task.zoom,
             alternating=bool(task.flicker_hz),
         )
-
-    def new_screen(self) -> None:
-        super().new_screen()
-        self._flicker.restart()
-
-    def shown(self, scene: Scene, seen_s: float) -> None:
-        super().shown(scene, seen_s)
-        if scene.pictures:
-            self._flicker.shown(seen_s)
-
-    def deadline_s(self) -> float | None:
-        return min(filter(None, (super().deadline_s(), self._flicker.next_change_s())), default=None)
 
     def response(self, seat: int, status: Status) -> Response:
         experiment, test, (picked,) = self.experiment, self._test, self.ballots[seat].values
@@ -76,9 +63,7 @@ class QuestTask(TimelineTask):
             vote = replace(
                 vote, score=int(correct), extra=columns | {"picked": picked, "correct": int(correct)}
             )
-        flags = ("ladder-gap",) * bool(gaps(experiment, ladder)) + ("flicker-late",) * bool(
-            self._flicker.late
-        )
+        flags = ("ladder-gap",) * bool(gaps(experiment, ladder)) + ("flicker-late",) * bool(self.flicker.late)
         return replace(super().response(seat, status), votes=[vote], flags=flags)
 
     def simulate(self, seat: int, observer: Observer) -> list[Input]:

@@ -68,9 +68,9 @@ class Task(ABC):
     def tick(self, now_s: float) -> None:
         """Move on if the time has come."""
 
-    @abstractmethod
     def deadline_s(self) -> float | None:
         """When `tick` next has something to do, if the clock alone can tell."""
+        return None
 
     @abstractmethod
     def resume(self) -> None:
@@ -87,7 +87,7 @@ class Task(ABC):
 
     @cached_property
     def still(self) -> bool:
-        return all(self.is_still(item) for item in self.trial.items)
+        return all(list(map(self.is_still, self.trial.items)))
 
     def spec(self, item: Item) -> ClipSpec:
         return self.experiment.stimulus(item).spec
@@ -125,12 +125,18 @@ class Task(ABC):
     def handle(self, action: Input, now_s: float) -> None:
         if not self.accepts(action):
             return
-        ballot = self.ballots[action.seat]
-        if ballot.handle(action):
+        if self.ballots[action.seat].handle(action):
             self.cast_ballot(action.seat, now_s)
-        elif not (isinstance(action, Confirm) and action.device == "keyboard" and self.only_paper):
-            return
-        if not any(ballot.open for ballot in self.ballots) and not self._paper_needs_time:
+            if all(self.ballots[seat].confirmed for seat in self.setting.answering):
+                self.close(now_s)
+        elif (
+            isinstance(action, Confirm) and action.device == "keyboard" and not self.experiment.timing["vote"]
+        ):
+            self.go_on(now_s)
+
+    def go_on(self, now_s: float) -> None:
+        """End a vote that waits only for paper, which cannot say when it is done."""
+        if self.voting_serial is not None and not any(ballot.open for ballot in self.ballots):
             self.close(now_s)
 
     def simulate(self, seat: int, observer: Observer) -> list[Input]:
@@ -138,15 +144,6 @@ class Task(ABC):
         if self.voting_serial is None or not self.ballots[seat].open:
             return []
         return [Confirm(observer.answer(self.form), serial=self.serial, seat=seat, device="simulated")]
-
-    @property
-    def only_paper(self) -> bool:
-        return all(ballot.absent for ballot in self.ballots)
-
-    @property
-    def _paper_needs_time(self) -> bool:
-        paper = any(seat.device == "paper" for seat in self.setting.seats)
-        return paper and self.experiment.timing["vote"] > 0
 
     def wait_s(self, length_s: float) -> float:
         return 0.0 if self.setting.hurry else length_s

@@ -8,6 +8,8 @@ from labapp.session.scene import Play, Scene
 from labapp.session.tasks.task import Setting, Task
 
 _VOTE = Phase(name="vote")
+# Where no vote screen follows, one grey frame takes the picture down before anything slow is stored.
+CLEAR = Phase(name="grey")
 
 
 class TimelineTask(Task):
@@ -20,8 +22,8 @@ class TimelineTask(Task):
         self._controls = when != "after"
         if when == "hold":
             del self.phases[last + 1 :]
-        elif self.form.entries:
-            self.phases.append(_VOTE)
+        else:
+            self.phases.append(_VOTE if self.form.entries else CLEAR)
         self._index = 0
 
     @property
@@ -50,7 +52,7 @@ class TimelineTask(Task):
             play = Play(self.take, length_s if self._moving else None, loop=self._waiting or looped)
         return self.screen(
             phase.name,
-            voting=self._index >= self._first_voting,
+            voting=self._index >= self._first_voting and phase is not CLEAR,
             pictures=tuple(self.picture(item, self._label(item) if len(items) > 1 else "") for item in items),
             play=play,
             caption=self.say(phase.caption),
@@ -83,7 +85,9 @@ class TimelineTask(Task):
             return self.vote_deadline_s()
         if self.appeared_s is None or self._moving:
             return None
-        return self.appeared_s + self.wait_s(self.experiment.timing[self.phase.name])
+        return self.appeared_s + self.wait_s(
+            0 if self.phase is CLEAR else self.experiment.timing[self.phase.name]
+        )
 
     def tick(self, now_s: float) -> None:
         deadline_s = self._phase_end_s()
@@ -99,7 +103,7 @@ class TimelineTask(Task):
 
     def resume(self) -> None:
         # A showing that was cut short starts again, so that every subject sees the same.
-        if self.phase is not _VOTE:
+        if self.phase is not _VOTE and self.phase is not CLEAR:
             self._index = 0
         self.voting_serial = self.voting_since_s = None
         self.new_screen()

@@ -22,7 +22,6 @@ from labapp.stage.running.loop import Loop
 from labapp.stage.running.outside import Outside, Reach
 from labapp.stage.running.player import Player
 from labapp.stage.screens.glyphs import font_problems
-from labapp.stage.sound import check_sound
 from labapp.stage.window import Window
 from labapp.store.location import location_problems
 from labapp.store.opening import exclusive
@@ -128,6 +127,8 @@ def _preflight(launch: Launch, stack: ExitStack) -> tuple[Experiment, Window, li
     problems += font_problems(experiment, launch.seats) + location_problems(experiment.folder)
     with collect(problems):
         if any(row.media.audio for row in experiment.stimuli) and not launch.simulated:
+            from labapp.stage.sound import check_sound  # importing it wakes the sound system
+
             check_sound()
     raise_errors(dict.fromkeys(problems))
     assert window is not None

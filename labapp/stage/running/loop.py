@@ -165,6 +165,7 @@ class Loop:
 
     def _work_ahead(self) -> None:
         if self._session.fault:
+            self._player.forget()  # what was loaded ahead may be the very file that is being put right
             return
         self._player.load(self._session.wanted())
         while self._to_prepare and not self._session.hurry and self._ready(self._to_prepare[-1]):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from labapp.design.trial import Item
 from labapp.media.spec import ClipSpec
 from labapp.session.scene import Play, Progress, Scene
 from labapp.stage.loader import Loader
@@ -16,6 +17,7 @@ class Player:
         self._playback: Playback | None = None
         self._play = Play(-1)
         self._specs: tuple[ClipSpec, ...] = ()
+        self._items: tuple[Item, ...] = ()
         self._frames = 1
         self._leaving: tuple[Playback, Progress] | None = None  # on screen until the next swap
         self._kept: object = None
@@ -44,6 +46,7 @@ class Player:
     def frames(self, scene: Scene, due_s: float) -> list[Views]:
         """The scene's pictures for the swap at `due_s`. They must be loaded."""
         play, specs = scene.play, tuple(picture.spec for picture in scene.pictures)
+        items = tuple(picture.item for picture in scene.pictures)
         if play is None or self.starts(scene):
             self.stop()
         if play is None:
@@ -58,7 +61,7 @@ class Player:
                 sound=True,
                 hurry=self._hurry,
             )
-        elif specs != self._specs:
+        elif items != self._items:  # not the files: a hidden reference must start over like any version
             self._playback.switch(specs, play.keep_position)
         if play.seek != self._play.seek:
             self._playback.seek(play.seek[1])
@@ -68,7 +71,7 @@ class Player:
             self._playback.resume()
         if specs != self._specs:
             self._frames = max(self._loader.info(spec).frames for spec in specs)
-        self._play, self._specs = play, specs
+        self._play, self._specs, self._items = play, specs, items
         return self._playback.frames(due_s)
 
     def stop(self) -> None:
@@ -111,5 +114,6 @@ class Player:
             late=counts.late,
             dropped=counts.dropped,
             elapsed_s=counts.duration_s,
-            specs=self._specs,
+            items=self._items,
+            seeks=self._play.seek[0],
         )

@@ -48,7 +48,10 @@ def meaning_of(key: Key, scene: Scene, seats: Sequence[Seat]) -> Input | Command
     if key.name == "escape":
         return Command("resume" if paused else "pause")
     if paused:
-        return Command("leave") if key.name == "q" else None
+        votes_with_q = any("q" in seat.grade_keys for seat in seats)
+        return Command("leave") if key.name == "q" and (key.shift or not votes_with_q) else None
+    if scene.voting and key.name == "space" and all(b.absent or b.confirmed for b in scene.ballots):
+        return Confirm(serial=scene.serial)
     if scene.message or (scene.voting and all(ballot.absent for ballot in scene.ballots)):
         return Confirm(serial=scene.serial) if key.name in ("space", "enter") else None
     for index, seat in enumerate(seats):

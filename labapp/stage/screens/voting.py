@@ -78,7 +78,9 @@ def draw_foot(canvas: Canvas, rect: Rect, scene: Scene, seats: Sequence[Seat], w
 def hint(canvas: Canvas, scene: Scene, seats: Sequence[Seat]) -> str:
     say, ballot = canvas.say, scene.ballots[0]
     entry = ballot.entries[ballot.focus]
-    if len(seats) > 1 or seats[0].device != "keyboard":
+    if not scene.seconds_left and all(each.absent or each.confirmed for each in scene.ballots):
+        text = say("Press Space to go on.")
+    elif len(seats) > 1 or seats[0].device != "keyboard":
         text = ""
     elif scene.switcher and not entry.enabled and scene.switcher.current != "R":
         text = say("Watch it to the end before you rate it.")
