@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from statistics import median
 from typing import Any
 
-from labapp.analysis.wording import counted, listed
-from labapp.common.text import parse_number
+from labapp.common.text import counted, parse_number, some_of
 from labapp.design.scales import Question
 from labapp.display import geometry
 from labapp.display.profile import DisplayProfile
@@ -39,7 +38,7 @@ def describe(runs: list[Run], subjects: list[Subject], simulated: bool) -> str:
         *_method(setup),
         *_timing(setup),
         *_subjects(subjects),
-        f"The experiment was run with labapp {listed(sorted({run.details['version'] for run in runs}))}.",
+        f"The experiment was run with labapp {some_of(sorted({run.details['version'] for run in runs}))}.",
     ]
     return " ".join(sentences)
 
@@ -49,10 +48,10 @@ def facts(runs: list[Run]) -> dict[str, str]:
     days = sorted({run.started[:10] for run in runs})
     found = {
         "Method": setup["protocol"]["title"],
-        "Display": listed(dict.fromkeys(run.setup["display"]["name"] for run in runs)),
+        "Display": some_of(dict.fromkeys(run.setup["display"]["name"] for run in runs)),
         "Dates": days[0] if len(days) == 1 else f"{days[0]} to {days[-1]}",
-        "Graphics": listed(dict.fromkeys(filter(None, (_window(run).get("driver") for run in runs)))),
-        "System": listed(dict.fromkeys(run.details["system"] for run in runs)),
+        "Graphics": some_of(dict.fromkeys(filter(None, (_window(run).get("driver") for run in runs)))),
+        "System": some_of(dict.fromkeys(run.details["system"] for run in runs)),
     }
     return {label: text for label, text in found.items() if text}
 
@@ -62,7 +61,7 @@ def _window(run: Run) -> dict[str, Any]:
 
 
 def _display(runs: list[Run]) -> Iterator[str]:
-    yield f"Stimuli were shown on {listed(dict.fromkeys(_profile(run.setup['display']) for run in runs))}."
+    yield f"Stimuli were shown on {some_of(dict.fromkeys(_profile(run.setup['display']) for run in runs))}."
     if previews := sum(bool(run.setup["display"].get("tone_map")) for run in runs):
         yield f"In {counted(previews, 'run')} the light was tone-mapped for preview."
     window = _window(runs[-1])
@@ -151,7 +150,7 @@ def _timing(setup: dict[str, Any]) -> Iterator[str]:
     yield (
         "The order was randomised for each subject or group"
         + f", with {plan['repetitions']} repetitions of each trial" * (plan["repetitions"] > 1)
-        + f"; the test began with {listed(opening)}, whose votes were discarded" * bool(opening)
+        + f"; the test began with {some_of(opening)}, whose votes were discarded" * bool(opening)
         + "."
     )
 
@@ -166,11 +165,11 @@ def _subjects(subjects: list[Subject]) -> Iterator[str]:
         details.append(f"aged {min(ages):g} to {max(ages):g}, median {median(ages):g}")
     sessions = max((len(subject.sessions) for subject in subjects), default=1)
     yield (
-        f"The panel had {counted(len(subjects), 'subject')}{f' ({listed(details)})' if details else ''}"
+        f"The panel had {counted(len(subjects), 'subject')}{f' ({some_of(details)})' if details else ''}"
         + f", in up to {sessions} sessions each" * (sessions > 1)
         + "."
     )
     checks = {"acuity": "visual acuity", "ishihara_missed": "colour vision", "stereo_arcsec": "stereo vision"}
     done = {name: len(values(key)) for key, name in checks.items()}
     if tested := [f"{name} for {count}" for name, count in done.items() if count]:
-        yield f"The record holds tests of {listed(tested)} of them."
+        yield f"The record holds tests of {some_of(tested)} of them."

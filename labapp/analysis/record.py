@@ -8,8 +8,8 @@ import pandas as pd
 from labapp.analysis import methods
 from labapp.analysis.stimuli import KEYS
 from labapp.analysis.study import Question, Setup, Study
-from labapp.analysis.wording import counted, listed
 from labapp.common.problems import Problem, collect
+from labapp.common.text import counted, some_of
 from labapp.design import scales
 from labapp.design.experiment import Experiment
 from labapp.design.load import load_experiment
@@ -40,7 +40,7 @@ def read_record(given: Path, *, simulated: bool = False, all_roles: bool = False
     ]
     if unfinished := [subject.code for subject in subjects if not subject.finished]:
         cause = (
-            f"{counted(len(unfinished), 'subject has', 'subjects have')} not finished: {listed(unfinished)}."
+            f"{counted(len(unfinished), 'subject has', 'subjects have')} not finished: {some_of(unfinished)}."
         )
         notices.append(Problem("", cause, "Their votes so far are counted.", "advice"))
     setup = Setup(

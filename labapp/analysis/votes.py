@@ -9,9 +9,8 @@ import pandas as pd
 
 from labapp.analysis.stimuli import KEYS, REFERENCE, describe_stimuli
 from labapp.analysis.study import Options, Setup, Study, question_of
-from labapp.analysis.wording import counted, listed
 from labapp.common.problems import InputError, Problem, refusal, suggest
-from labapp.common.text import clean, comma_is_ambiguous, parse_number
+from labapp.common.text import clean, comma_is_ambiguous, counted, parse_number, some_of
 
 MAX_VOTES = 2_000_000
 MAX_SCORE = 1e9
@@ -113,7 +112,7 @@ def _require_columns(votes: pd.DataFrame, setup: Setup) -> None:
     if len(votes) and not (named and "subject" in votes and ("score" in votes or "choice" in votes)):
         raise refusal(
             setup.origin,
-            f"The columns {listed(votes.columns, 12)} are not those of votes.",
+            f"The columns {some_of(votes.columns, 12)} are not those of votes.",
             "Ratings need subject, source, condition and score; pairs need subject, source, condition_a, "
             "condition_b and choice.",
         )
@@ -194,5 +193,5 @@ def _warn_of_near_twins(votes: pd.DataFrame, setup: Setup, notices: list[Problem
             folded = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;")
             spellings.setdefault(" ".join(folded.split()), set()).add(name)
         if twins := sorted(sorted(names) for names in spellings.values() if len(names) > 1):
-            cause = f"The {noun}s {listed(twins[0])} are spelt almost alike, but were kept apart."
+            cause = f"The {noun}s {some_of(twins[0])} are spelt almost alike, but were kept apart."
             notices.append(Problem(setup.origin, cause, "Spell them alike if they are one.", "warning"))

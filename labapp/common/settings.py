@@ -47,7 +47,7 @@ class Settings(BaseModel):
             elif key in tidy:
                 raise ValueError(f"'{key}' is given twice. Keep one.")
             else:
-                value = _tidy_value(key, value, list(_alternatives(cls.model_fields[key].annotation)))
+                value = _tidy_value(key, value, list(alternatives(cls.model_fields[key].annotation)))
             tidy[key] = value
         return tidy
 
@@ -55,7 +55,7 @@ class Settings(BaseModel):
 M = TypeVar("M", bound=BaseModel)
 
 
-def _alternatives(annotation: Any) -> Iterator[Any]:
+def alternatives(annotation: Any) -> Iterator[Any]:
     """The plain types and literal values that an annotation allows."""
     origin = get_origin(annotation)
     if origin is Literal:
@@ -64,7 +64,7 @@ def _alternatives(annotation: Any) -> Iterator[Any]:
         yield origin
     elif origin is not None:
         for part in get_args(annotation):
-            yield from _alternatives(part)
+            yield from alternatives(part)
     else:
         yield annotation
 
@@ -171,7 +171,7 @@ def _explain(model: type[BaseModel], error: ErrorDetails, where: str, text: str)
     elif error["type"] == "missing":
         cause, remedy = f"The key '{'.'.join(keys)}' is missing.", "Add it."
     elif error["type"] == "literal_error" and annotation is not None:
-        words = [str(word) for word in _alternatives(annotation) if isinstance(word, str | int)]
+        words = [str(word) for word in alternatives(annotation) if isinstance(word, str | int)]
         cause = f"'{'.'.join(keys)}' cannot be {got}."
         remedy = suggest(str(error["input"]), words) if words else f"{error['msg']}."
     elif error["type"] == "value_error":

@@ -5,7 +5,7 @@ import math
 import os
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 from labapp.common.problems import Problem, refusal
@@ -123,14 +123,16 @@ def keyword(text: str) -> str:
     return unicodedata.normalize("NFKC", clean(text)).casefold()
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def some_of(names: Sequence[str], most: int = 4) -> str:
-    """A list short enough for a message."""
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
+def some_of(names: Iterable[object], most: int = 6, last: str = " and ") -> str:
+    """A list short enough for a sentence."""
+    words = [str(name) for name in names]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return last.join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def parse_number(text: str) -> float | None:

@@ -1,6 +1,6 @@
 """Whether the pairs tie all of a source's stimuli to one scale."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from labapp.common.problems import Problem, Severity
 from labapp.common.text import some_of
@@ -29,7 +29,7 @@ def connectivity_problems(experiment: Experiment, units: Sequence[Unit]) -> Iter
     for source, nodes in grouped(parents, lambda node: node[0]).items():
         parts = list(grouped(nodes, root).values())
         if parts[1:]:
-            listed = some_of([f"({some_of([condition for _, condition in part], 8)})" for part in parts], 6)
+            listed = some_of(_bracketed(condition for _, condition in part) for part in parts)
             cause = (
                 f"The pairs of '{source}' are not connected: nothing compares {listed} with each other, so "
                 "they cannot be put on one scale."
@@ -46,6 +46,10 @@ def connectivity_problems(experiment: Experiment, units: Sequence[Unit]) -> Iter
         firsts = {source: root((source, condition)) for source, condition in reversed(parents)}
         islands = list(grouped(sorted(firsts), firsts.__getitem__).values())
         if islands[1:]:
-            listed = some_of([f"({some_of(island)})" for island in islands])
+            listed = some_of(map(_bracketed, islands))
             cause = f"The cross-content pairs leave the sources in parts that are not connected: {listed}."
             yield Problem(where, cause, "Add a pair that joins the parts.", "warning", "plan.pairs")
+
+
+def _bracketed(names: Iterable[str]) -> str:
+    return f"({some_of(names, 8, last=', ')})"

@@ -126,7 +126,7 @@ def test_a_list_names_each_line_at_fault(design):
 def test_parts_that_are_not_connected_are_named(design):
     loaded = design([pair("c1", "c2"), pair("c3", "c4")], sources=1, conditions=4)
     (problem,) = (problem for problem in check_design(loaded) if "not connected" in problem.cause)
-    assert "(c1, c2), (c3, c4)" in problem.cause
+    assert "(c1, c2) and (c3, c4)" in problem.cause
     joined = design(
         [pair(f"c{a}", f"c{b}") for a, b in combinations(range(1, 5), 2)], sources=1, conditions=4
     )
@@ -163,3 +163,12 @@ def test_training_without_a_reference_pairs_each_row_with_the_last(design):
 def test_designs_that_cannot_be(design, keys, message):
     with pytest.raises(InputError, match=message):
         plan_subject(design(**keys), "x", 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"), [("", "is empty"), ("source,condition_a,condition_b\n,,\n", "lists no pairs")]
+)
+def test_an_empty_list_is_refused(design, tmp_path, text, words):
+    (tmp_path / "pairs.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        design(plan={"pair_list": "pairs.csv"})

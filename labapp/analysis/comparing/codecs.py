@@ -11,8 +11,8 @@ from labapp.analysis.comparing.rate_curves import Ladder, Logistic, bjontegaard,
 from labapp.analysis.comparing.scored import Scored
 from labapp.analysis.results import Part, Table
 from labapp.analysis.stimuli import REFERENCE, encode
-from labapp.analysis.wording import listed
 from labapp.common.problems import refusal, suggest
+from labapp.common.text import some_of
 
 FEWEST_RATES = 3
 
@@ -40,7 +40,7 @@ def compare_codecs(
     part = Part("comparison", "", f"Codecs against {anchor}")
     usable = (table["_rate"] > 0) & table["_value"].notna()
     if not usable.all():
-        names = listed((table["source"] + " " + table["condition"])[~usable])
+        names = some_of((table["source"] + " " + table["condition"])[~usable])
         part.warn(f"Left out, for want of a positive {rate} or a {votes.label}: {names}.")
     rows, shown, short, falling = [], [], [], []
     for source, own in table[usable].groupby("source", sort=False):
@@ -64,9 +64,9 @@ def compare_codecs(
         cause = f"No source has {FEWEST_RATES} rates of both '{anchor}' and another {codec}."
         raise refusal("", cause, "Check the columns given with --codec and --rate.")
     if short:
-        part.warn(f"Left out, with fewer than {FEWEST_RATES} rates: {listed(short)}.")
+        part.warn(f"Left out, with fewer than {FEWEST_RATES} rates: {some_of(short)}.")
     if falling:
-        cause = f"The {votes.label} falls as the {rate} rises for {listed(falling)}."
+        cause = f"The {votes.label} falls as the {rate} rises for {some_of(falling)}."
         part.warn(cause, "Both methods assume that it rises, so do not trust those gaps.")
     _add_tables(part, pd.DataFrame(rows), votes.label)
     if scale is None and not metric:
@@ -107,7 +107,7 @@ def _add_tables(part: Part, gaps: pd.DataFrame, label: str) -> None:
         Table("by-source", "Each source", note, gaps),
     ]
     if (blank := gaps.isna().any(axis=1)).any():
-        names = listed((gaps["codec"] + " on " + gaps["source"])[blank])
+        names = some_of((gaps["codec"] + " on " + gaps["source"])[blank])
         part.warn(f"Blank, and left out of the means, where curves share no rates or no qualities: {names}.")
     for row in means.head(3).to_dict("records"):
         method = "scenic" if "scenic_quality" in row else "bd"

@@ -22,8 +22,8 @@ from labapp.analysis.results import Part, Table
 from labapp.analysis.stimuli import REFERENCE, encode_stimuli
 from labapp.analysis.study import Options, Question, Study
 from labapp.analysis.votes import is_pair, tidy
-from labapp.analysis.wording import counted, listed
 from labapp.common.problems import Problem, refusal
+from labapp.common.text import counted, some_of
 
 RATING_SD = 1.0484
 _LOOSE_JOD = 20  # a standard error past this means that nothing sets the scale
@@ -128,7 +128,7 @@ def _answered(study: Study, question: str | None) -> pd.DataFrame:
     for _, own in votes.groupby(is_pair(votes)):
         if len(names := list(own["question"].unique())) > 1 and question not in names:
             raise refusal(
-                study.setup.origin, f"The votes answer {listed(names)}.", "Choose one with --question."
+                study.setup.origin, f"The votes answer {some_of(names)}.", "Choose one with --question."
             )
         kept.append(own if len(names) == 1 else own[own["question"] == question])
     return pd.concat(kept)
@@ -141,7 +141,7 @@ def _require_joined(stimuli: pd.DataFrame, links: list[tuple[np.ndarray, np.ndar
     )
     if count > 1:
         apart = (stimuli["source"] + " " + stimuli["condition"])[label != np.bincount(label).argmax()]
-        cause = f"Nothing joins {listed(apart)} to the other stimuli."
+        cause = f"Nothing joins {some_of(apart)} to the other stimuli."
         raise refusal("", cause, "Check that sources and conditions are named alike in all inputs.")
 
 

@@ -12,8 +12,8 @@ from labapp.analysis.comparing.scored import Scored
 from labapp.analysis.ratings.significance import ALPHA
 from labapp.analysis.results import Part, Table
 from labapp.analysis.stimuli import numeric_columns
-from labapp.analysis.wording import counted
 from labapp.common.problems import refusal
+from labapp.common.text import counted
 
 
 def compare_metrics(votes: Scored, names: list[str] | None = None, mapping: str = "logistic") -> Part:

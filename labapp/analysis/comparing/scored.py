@@ -8,8 +8,8 @@ from scipy.special import ndtri, stdtrit
 
 from labapp.analysis.results import Analysis, Part
 from labapp.analysis.stimuli import numeric_columns
-from labapp.analysis.wording import listed
 from labapp.common.problems import refusal, suggest
+from labapp.common.text import some_of
 
 _INTERVALS = {
     "mos": "ci95",
@@ -51,7 +51,7 @@ def scored(analysis: Analysis, question: str | None = None, measure: str | None 
     parts = [p for p in analysis.parts if set(_INTERVALS) & set(p.scores)]
     chosen = parts if len(parts) == 1 else [part for part in parts if part.question == question]
     if not chosen:
-        cause = f"The votes answer {listed(part.question for part in parts) or 'no question with scores'}."
+        cause = f"The votes answer {some_of(part.question for part in parts) or 'no question with scores'}."
         raise refusal(origin, cause, "Choose one with --question.")
     part, table = chosen[0], chosen[0].scores
     available = [name for name in _INTERVALS if name in table]

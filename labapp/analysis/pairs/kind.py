@@ -19,7 +19,7 @@ from labapp.analysis.results import Kind, Part, Rejection, Table, stack
 from labapp.analysis.stimuli import with_columns
 from labapp.analysis.study import Options, Progress, Question, Setup, Study
 from labapp.analysis.votes import is_pair
-from labapp.analysis.wording import counted, listed
+from labapp.common.text import counted, some_of
 
 _WIDE_JOD = 4.0
 
@@ -147,11 +147,11 @@ def _explain_gaps(part: Part, groups: list[Pairs], scaled: list[Scaled], options
     scores = part.scores
     for source, own in scores.groupby("source", sort=False):
         if own["group"].nunique() > 1:
-            pieces = listed(f"({listed(piece['condition'], 4)})" for _, piece in own.groupby("group"))
+            pieces = some_of(f"({some_of(piece['condition'], 4)})" for _, piece in own.groupby("group"))
             cause = f"The comparison graph of {source} is disconnected: no pair joins {pieces}."
             part.warn(cause, "Each is scaled alone: compare scores only within a `group`, or add such pairs.")
     if len(bounded := scores[scores["bound"] != ""]):
-        names = listed(bounded["source"] + " " + bounded["condition"])
+        names = some_of(bounded["source"] + " " + bounded["condition"])
         part.warn(
             f"The JOD of {names} is a bound, not an estimate: "
             "only unanimous pairs join it to the rest, so its interval is open on one side.",
@@ -160,7 +160,7 @@ def _explain_gaps(part: Part, groups: list[Pairs], scaled: list[Scaled], options
 
     def sources(flags: list[bool]) -> str:
         chosen = [group.stimuli for group, flag in zip(groups, flags, strict=True) if flag]
-        return listed(stack(chosen)["source"].unique()) if chosen else ""
+        return some_of(stack(chosen)["source"].unique()) if chosen else ""
 
     if names := sources([not own.plain_is_finite for own in scaled]):
         part.warn(

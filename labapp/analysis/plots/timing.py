@@ -11,7 +11,7 @@ from labapp.analysis.plots.theme import Theme
 from labapp.analysis.ratings.means import mean_interval
 from labapp.analysis.results import Part, Plot, Table
 from labapp.analysis.votes import numbers
-from labapp.analysis.wording import counted
+from labapp.common.text import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -15,8 +15,8 @@ from labapp.analysis.ratings.tables import add_tests
 from labapp.analysis.results import Kind, Part, Rejection
 from labapp.analysis.stimuli import REFERENCE, encode, with_columns
 from labapp.analysis.study import Options, Progress, Question, Setup, Study, question_of
-from labapp.analysis.wording import counted, listed
 from labapp.common.problems import refusal, suggest
+from labapp.common.text import counted, some_of
 
 Verdicts = dict[tuple[str, str], str]
 """Reasons for rejection, by subject and session ("" for all of them)."""
@@ -155,7 +155,7 @@ def _add_differences(
         scores["difference"], scores["difference_ci95"] = 0 - mean, interval
         scores["difference_screened"] = 0 - mean_screened
     if np.isnan(mean).any() and (pairs or question.high is not None):
-        sources = listed(scores.loc[np.isnan(mean), "source"].unique())
+        sources = some_of(scores.loc[np.isnan(mean), "source"].unique())
         part.warn(f"Some stimuli of {sources} have no DMOS: no subject rated both them and a reference.")
 
 
@@ -189,12 +189,12 @@ def _explain_gaps(part: Part, ratings: Ratings, model: SubjectModel) -> None:
     if np.ptp(ratings.score) == 0:
         part.warn("All votes are the same: there is no variance, so nothing can be told apart.")
     elif (flat := ((spread["min"] == spread["max"]) & (spread["size"] > 3)).to_numpy()).any():
-        part.warn(f"{listed(names[flat])} always gave the same vote.", "Check that the task was understood.")
+        part.warn(f"{some_of(names[flat])} always gave the same vote.", "Check that the task was understood.")
     elif len(names) > 1 and (scores["sd"].dropna() == 0).all():
         part.warn("The subjects agree on every stimulus: there is no variance, so all intervals are 0.")
     if len(names) > 1 and model.guarded.any():
         part.warn(
-            f"The subject model gives {listed(names[model.guarded])} the panel's average weight: "
+            f"The subject model gives {some_of(names[model.guarded])} the panel's average weight: "
             "their votes are too few to tell their own consistency."
         )
     if not model.converged:

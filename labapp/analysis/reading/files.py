@@ -10,10 +10,9 @@ from labapp.analysis.reading.sheet import Sheet
 from labapp.analysis.reading.sureal import read_sureal
 from labapp.analysis.reading.wide import read_wide, transposed
 from labapp.analysis.study import Question, Setup, Study
-from labapp.analysis.wording import listed
 from labapp.common.problems import InputError, Problem, refusal
 from labapp.common.tables import Grid, choose_sheet, read_sheets
-from labapp.common.text import parse_number, read_text
+from labapp.common.text import parse_number, read_text, some_of
 
 SETUP_SHEET = "set-up"
 SCALE_ROW = "Scale of "  # then the question; its bottom and top follow in the next cells
@@ -51,10 +50,10 @@ def read_vote_file(path: Path, reading: Reading) -> Study:
     where, votes, notes = found[name]
     notices.append(Problem(where, " ".join(notes), severity="advice"))
     if others:
-        cause = f"Only the sheet '{name}' was read. These hold votes too: {listed(others, 12)}."
+        cause = f"Only the sheet '{name}' was read. These hold votes too: {some_of(others, 12)}."
         notices.append(Problem(str(path), cause, "Choose one with --sheet.", "warning"))
     elif faults:
-        passed = listed((other for other in candidates if other != name), 12)
+        passed = some_of((other for other in candidates if other != name), 12)
         notices.append(
             Problem(str(path), f"No votes could be read from {passed}.", "--sheet tells why.", "advice")
         )

@@ -8,9 +8,8 @@ from labapp.analysis.reading.choices import heading_key
 from labapp.analysis.reading.sheet import Sheet
 from labapp.analysis.study import Setup
 from labapp.analysis.votes import MISSING, map_distinct, refuse_rows
-from labapp.analysis.wording import counted, listed
 from labapp.common.problems import refusal
-from labapp.common.text import parse_number
+from labapp.common.text import counted, parse_number, some_of
 
 _ANSWERS = ("score", "choice", "is_a_selected")
 
@@ -41,7 +40,7 @@ def read_long(sheet: Sheet, notes: list[str]) -> pd.DataFrame:
     for at, heading in enumerate(sheet.header):
         if heading and at not in roles.values() and heading not in votes:
             votes[heading] = pd.Series(sheet.cells[:, at], dtype=object)
-    answers = listed(sheet.title(roles[role]) for role in _ANSWERS if role in roles)
+    answers = some_of(sheet.title(roles[role]) for role in _ANSWERS if role in roles)
     subjects, rows = sheet.title(roles["subject"]), counted(len(votes), "row")
     notes.insert(0, f"Took {answers} for votes and {subjects} for subjects, in {rows}.")
     return votes

@@ -10,9 +10,8 @@ from labapp.analysis.reading.names import stem
 from labapp.analysis.stimuli import REFERENCE
 from labapp.analysis.study import Question, Setup, Study
 from labapp.analysis.votes import DEFAULT_QUESTION, MAX_SCORE
-from labapp.analysis.wording import counted
 from labapp.common.problems import Problem, refusal
-from labapp.common.text import clean
+from labapp.common.text import clean, counted
 
 
 def read_sureal(text: str, where: str, name: str, notices: list[Problem]) -> Study:

@@ -10,8 +10,8 @@ from labapp.analysis.reading.choices import column_letter, find_column, heading_
 from labapp.analysis.reading.sheet import Sheet
 from labapp.analysis.reading.vote_columns import is_summary, vote_columns
 from labapp.analysis.votes import MAX_VOTES, MISSING, map_distinct, numbers
-from labapp.analysis.wording import counted, listed
 from labapp.common.problems import refusal
+from labapp.common.text import counted, some_of
 
 _CHOICES = re.compile(r"(a|b|tie)( (a|b|tie))*")
 _LABELS = (
@@ -55,8 +55,8 @@ def read_wide(sheet: Sheet, stated: str | None, notes: list[str]) -> pd.DataFram
         if not (is_summary(sheet.header[at]) or sheet.header[at] in labels):
             labels[sheet.header[at]] = pd.Series(sheet.cells[:, at], dtype=object)
     span = f"{column_letter(votes[0])} to {column_letter(votes[-1])}"
-    note = f"Took {counted(len(votes), 'column')}, {span}, for the votes of subjects {listed(subjects, 4)}."
-    notes.insert(0, note + f" Not votes: {listed(map(sheet.title, others), 12)}." * bool(others))
+    note = f"Took {counted(len(votes), 'column')}, {span}, for the votes of subjects {some_of(subjects, 4)}."
+    notes.insert(0, note + f" Not votes: {some_of(map(sheet.title, others), 12)}." * bool(others))
     row, column = np.nonzero(filled[:, votes])
     table = labels.iloc[row].reset_index(drop=True)
     table["subject"], table["score"] = np.array(subjects, object)[column], sheet.cells[:, votes][row, column]
@@ -92,7 +92,7 @@ def _with_labels(sheet: Sheet, notes: list[str]) -> Sheet:
     if summary.all():
         raise refusal(sheet.where, "No row names a stimulus.", "Give its column, as in --column stimulus=A.")
     if summary.any():
-        notes.append(f"Left out as summaries, or as unnamed: line {listed(sheet.lines[summary])}.")
+        notes.append(f"Left out as summaries, or as unnamed: line {some_of(sheet.lines[summary])}.")
     return replace(sheet, roles=roles, lines=sheet.lines[~summary], cells=sheet.cells[~summary])
 
 
