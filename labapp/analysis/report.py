@@ -1,8 +1,11 @@
 """Writes an analysis into a folder: its tables, its plots, and one page that opens offline."""
 
 import base64
+import hashlib
+import json
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -22,6 +25,7 @@ from labapp.common.version import VERSION
 
 MAX_SHOWN_ROWS = 500  # the CSV files have all
 MAX_PLOTS = 200
+_WRITTEN = ".written.json"
 
 
 @dataclass(frozen=True)
@@ -38,8 +42,12 @@ def write_results(
     pdf: bool = False,
     progress: Progress | None = None,
     keep: Iterable[Path] = (),
+    replace: bool = True,
 ) -> Path:
-    """Returns the report's path. Nothing is written if it would replace one of `keep`, the inputs."""
+    """Returns the report's path. Nothing is written if it would replace one of `keep`, the inputs.
+
+    `replace` removes what an earlier analysis left in the folder, lest it pass for part of this one.
+    """
     files: dict[str, str | bytes] = {}
     for name, frame in (("scores.csv", analysis.scores), ("subjects.csv", analysis.subjects)):
         if len(frame):
@@ -54,12 +62,40 @@ def write_results(
         if progress:
             progress(done, len(plots))
     files["report.html"] = _page(analysis, pictures)
+    keep = [path for path in keep if path.exists()]
     for name in files:
-        if (folder / name).exists() and any((folder / name).samefile(path) for path in keep if path.exists()):
+        if (folder / name).exists() and any((folder / name).samefile(path) for path in keep):
             raise refusal(folder / name, "The results would replace this input.", "Give -o another folder.")
     for name, content in files.items():
         write_atomically(folder / name, content)
+    if replace:
+        for path in _earlier_files(folder, files):
+            if not any(map(path.samefile, keep)):
+                with suppress(OSError):
+                    path.unlink()
+        write_atomically(folder / _WRITTEN, json.dumps({name: _digest(folder / name) for name in files}))
     return folder / "report.html"
+
+
+def _earlier_files(folder: Path, current: Collection[str]) -> list[Path]:
+    """What only the last analysis wrote here, and nobody has changed since."""
+    try:
+        digests = dict(json.loads((folder / _WRITTEN).read_bytes()))
+        rewritten = {name.casefold() for name in current}  # some file systems ignore case
+        return [
+            path
+            for name, digest in digests.items()
+            if name.casefold() not in rewritten
+            and (path := folder / name).is_file()
+            and path.resolve().is_relative_to(folder.resolve())
+            and _digest(path) == digest
+        ]
+    except (OSError, ValueError, TypeError):
+        return []
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def _page(analysis: Analysis, pictures: dict[str, bytes]) -> str:

@@ -193,7 +193,8 @@ def _finish(
     name_uniquely([part])
     setup = replace(setups[0], name=" and ".join(own.name for own in setups), methods="", facts={})
     result = Analysis(setup, [part], [notice for own in setups for notice in own.notices])
-    report = write_results(result, output, pdf, keep=[path for path in inputs if path]) if output else None
+    keep = [path for path in inputs if path]
+    report = write_results(result, output, pdf, keep=keep, replace=False) if output else None
     flags.print_summary(result)
     table = part.scores if len(part.scores) else part.tables[0].frame
     shown = (

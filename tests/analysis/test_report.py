@@ -117,3 +117,17 @@ def test_a_new_kind_of_task_is_a_module(tmp_path, monkeypatch):
     assert (
         len(pd.read_csv(tmp_path / "out/tables/levels.csv")) == 4 and (tmp_path / "out/maps/a.txt").exists()
     )
+
+
+def test_analysing_again_removes_the_earlier_files_but_not_the_users(tmp_path, monkeypatch):
+    monkeypatch.setattr("labapp.analysis.report.render", lambda plot, kind: plot.name.encode())
+    result = entry.analyse(from_matrix([[5, 4], [2, 1]]))
+    write_results(result, tmp_path, pdf=True)
+    edited, *others = sorted(tmp_path.glob("plots/*.pdf"))
+    edited.write_text("mine")
+    (own := tmp_path / "plots" / "own.pdf").write_text("mine")
+    write_results(result, tmp_path, replace=False)
+    assert others and all(path.exists() for path in others)
+    write_results(result, tmp_path)
+    assert set(tmp_path.glob("plots/*.pdf")) == {edited, own}
+    assert len(list(tmp_path.glob("plots/*.svg"))) == len(result.plots)
