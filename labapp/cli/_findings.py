@@ -38,7 +38,8 @@ def full_check(
     size = window or (parse_size(target.size, "--size") if target.size else None)
     screen = _screen(given, target, size is not None)
     size = size or ((screen.width, screen.height) if screen else None)
-    report = check(given, size, refresh_hz=screen.refresh_hz if screen else None, progress=progress)
+    refresh_hz = screen.refresh_hz if screen else None
+    report = check(given, size, refresh_hz=refresh_hz, progress=progress, thorough=rehearse)
     experiment, problems, verdicts = report.experiment, report.problems, []
     if experiment:
         if screen:  # unless it was named, this may be just the desk at which the experiment is designed

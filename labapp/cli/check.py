@@ -22,7 +22,9 @@ def command(
         float | None,
         typer.Option(metavar="D", help="The difference to detect, in the scale's units or in JOD."),
     ] = None,
-    rehearse: Annotated[bool, typer.Option("--rehearse", help="Play the heaviest trials here.")] = False,
+    rehearse: Annotated[
+        bool, typer.Option("--rehearse", help="Decode every frame, and play the heaviest trials here.")
+    ] = False,
     windowed: Annotated[str | None, typer.Option(metavar="WxH", help="Rehearse in a window.")] = None,
     every: Annotated[bool, typer.Option("--all", help="List every stimulus and every finding.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the findings as one JSON object.")] = False,

@@ -47,6 +47,7 @@ def check(
     refresh_hz: float | None = None,
     text: str | None = None,
     progress: Progress | None = None,
+    thorough: bool = False,
 ) -> Report:
     """Opens every file. Without `screen_size`, pictures are held against the profile's resolution."""
     report = Report()
@@ -59,7 +60,7 @@ def check(
     if experiment is None:
         problems += _file_problems(open_all(rows))
     else:
-        report.facts = inspect_all(rows, experiment.display, progress)
+        report.facts = inspect_all(rows, experiment.display, progress, thorough)
         problems += _file_problems(report.facts)
         units = _units(experiment, problems)
         report.screens = _screens(experiment, units)

@@ -73,18 +73,21 @@ def open_all(rows: Sequence[Stimulus], profile: DisplayProfile | None = None) ->
             read_frame(spec)
         return _from_info(info)
 
-    enough = {"open", profile and _inspection(profile)}
+    enough = {"open", *(_inspections(profile) if profile else ())}
     return _survey(rows, "open", enough.__contains__, examine)
 
 
 def inspect_all(
-    rows: Sequence[Stimulus], profile: DisplayProfile, progress: Progress | None = None
+    rows: Sequence[Stimulus],
+    profile: DisplayProfile,
+    progress: Progress | None = None,
+    thorough: bool = False,
 ) -> dict[Stimulus, Facts]:
-    """Decodes everything, and holds its light against the display."""
+    """Holds each stimulus's light against the display. `thorough` also decodes every frame."""
     from labapp.media.inspect import inspect
 
     def examine(spec: ClipSpec) -> Facts:
-        found = inspect(spec, profile)
+        found = inspect(spec, profile, thorough=thorough)
         return replace(
             _from_info(found.info) if found.info else Facts(),
             clipped_share=found.clipped_share,
@@ -93,12 +96,13 @@ def inspect_all(
             problems=tuple(found.problems),
         )
 
-    depth = _inspection(profile)
-    return _survey(rows, depth, {depth}.__contains__, examine, progress)
+    enough = _inspections(profile)[thorough:]
+    return _survey(rows, enough[0], enough.__contains__, examine, progress)
 
 
-def _inspection(profile: DisplayProfile) -> str:
-    return f"inspect {_digest(profile.model_dump_json())}"
+def _inspections(profile: DisplayProfile) -> list[str]:
+    """The depths of an ordinary inspection and of a thorough one."""
+    return [f"{depth} {_digest(profile.model_dump_json())}" for depth in ("inspect", "thorough")]
 
 
 def _from_info(info: ClipInfo) -> Facts:

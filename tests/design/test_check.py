@@ -173,3 +173,13 @@ def test_calibration_age_and_viewing_distance(tmp_path, days, distance_m, keys):
         tmp_path, display="lab.toml", training=5, pictures=False, screen={"distance_m": distance_m}
     )
     assert [problem.key for problem in check_design(loaded)] == keys
+
+
+def test_a_thorough_check_finds_a_damaged_frame_that_an_earlier_check_passed(tmp_path):
+    numbered_clip(tmp_path / "f%04d.exr", 5)
+    damaged = tmp_path / "f0001.exr"
+    whole = damaged.read_bytes()
+    damaged.write_bytes(whole[:-12] + bytes(12))
+    path = make_experiment(tmp_path, rows=[{"source": "s", "condition": "c", "file": "f%04d.exr", "fps": 30}])
+    assert not check(path).errors
+    assert "f0001.exr" in str(check(path, thorough=True).errors[0])
