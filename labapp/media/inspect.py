@@ -38,6 +38,7 @@ class Inspection:
     problems: list[Problem] = field(default_factory=list)
     summary: str = ""
     clipped_share: float = 0.0
+    too_bright_share: float = 0.0  # the other clipped pixels lie outside the gamut
     peak_nits: float = 0.0  # luminance, before clipping
     mean_nits: float = 0.0
     nan_pixels: int = 0
@@ -130,7 +131,9 @@ def _measure(frame: Frame, profile: DisplayProfile, result: Inspection) -> np.nd
             result.inf_pixels = max(result.inf_pixels, infinities)
     light = to_light(frame, profile)
     nits = np.maximum(light.reshape(-1, 3) @ luminance_weights(profile.primaries).astype(np.float32), 0)
-    result.clipped_share = max(result.clipped_share, clipped(light, profile).share)
+    clipping = clipped(light, profile)
+    result.clipped_share = max(result.clipped_share, clipping.share)
+    result.too_bright_share = max(result.too_bright_share, clipping.above)
     result.peak_nits = max(result.peak_nits, float(nits.max()))
     result.mean_nits = max(result.mean_nits, float(nits.mean(dtype=float)))
     return nits[:: len(nits) // _SAMPLED_PIXELS | 1].copy()
@@ -167,11 +170,16 @@ def _light_problems(
         )
         problems.append(warning(spec, cause, "Mend the program that wrote it."))
     if result.clipped_share >= _CLIPPED_ADVICE:
-        cause = (
-            f"{result.clipped_share:.2%} of its pixels are too bright or too saturated for the display, "
-            f"and are clipped (it reaches {result.peak_nits:,.0f} cd/m²)."
-        )
-        remedy = "Lower `scale`, if that is not meant." if coding.transfer == "linear" else ""
+        if result.too_bright_share < _CLIPPED_ADVICE:
+            fault = "lie outside the display's gamut, and are clipped"
+            remedy = "Check `primaries`, if that is not meant."
+        else:
+            fault = (
+                "are too bright or too saturated for the display, and are clipped "
+                f"(the picture reaches {result.peak_nits:,.0f} cd/m²)"
+            )
+            remedy = "Lower `scale`, if that is not meant." if coding.transfer == "linear" else ""
+        cause = f"{result.clipped_share:.2%} of its pixels {fault}."
         grave = result.clipped_share >= _CLIPPED_WARNING and not profile.tone_map
         problems.append((warning if grave else advice)(spec, cause, remedy, "display"))
     if result.peak_nits == 0:

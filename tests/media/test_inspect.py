@@ -133,3 +133,10 @@ def test_a_folder_of_everything(tmp_path):
     ]
     assert probe(spec(entries[2].path)).frames == len(entries[2].files) == 3
     assert len(list_stimuli(tmp_path, recursive=False)) == 2
+
+
+def test_a_dim_colour_outside_the_gamut_is_not_blamed_on_the_scale(tmp_path):
+    (problem,) = inspect(
+        spec(exr(tmp_path / "a.exr", np.full((2, 2, 3), (-20.0, 90, 0)))), profile("sdr")
+    ).problems
+    assert "outside the display's gamut" in problem.cause and "scale" not in problem.remedy
