@@ -87,7 +87,12 @@ def guess_entries(entries: Sequence[Entry], folder: Path) -> Guess:
 def _words(entry: Entry, folder: Path) -> Words:
     inside = entry.path.is_relative_to(folder)
     parts = [*(entry.path.parent.relative_to(folder).parts if inside else ()), entry.name]
-    return name_parts.split_words(parts)
+    words = name_parts.split_words(parts)
+    # Of a folder named reference_images, only the first word tells anything.
+    counts = Counter(word.level for word in words)
+    return tuple(
+        w for w in words if not (w.level and counts[w.level] > 1 and name_parts.KIND_WORD.fullmatch(w.key))
+    )
 
 
 def _join_eyes(named: list[_Named]) -> list[_Named]:

@@ -23,6 +23,7 @@ Words = tuple[Word, ...]
 REFERENCE_WORD = re.compile(
     r"refs?|references?|orig|originals?|org|sources?|src|uncompressed|pristine|undistorted|gt|hrc0+"
 )
+KIND_WORD = re.compile(r"images|imgs|pictures|videos|clips|sequences|stimuli")
 TRAINING_WORD = re.compile(r"training|practice")
 VIEW_WORD = re.compile(r"(cam|camera|view)(\d+)", re.IGNORECASE)
 EYES = {"l": "r", "left": "right"}

@@ -133,3 +133,12 @@ def test_numbers_become_columns(condition, columns):
 def test_an_empty_folder_is_refused(tmp_path):
     with pytest.raises(InputError, match="no picture"):
         guess(tmp_path, ["notes.txt"])
+
+
+def test_folders_that_only_say_what_kind_of_file_they_hold_are_no_part_of_a_name(tmp_path):
+    names = [f"reference_images/I0{n}.png" for n in (1, 2)]
+    names += [f"distorted_images/i0{n}_08_{level}.png" for n in (1, 2) for level in (1, 2)]
+    found = table(guess(tmp_path, names))
+    assert [(source.upper(), condition) for source, condition in found] == [
+        (source, condition) for source in ("I01", "I02") for condition in ("08_1", "08_2", "ref")
+    ]
