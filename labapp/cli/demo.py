@@ -100,7 +100,7 @@ def _print_scores(path: Path) -> None:
     analysis = analyse(study.votes, Options(bootstrap=0), study.setup)
     print("\nSimulated votes, which are kept apart from real ones:")
     for part in analysis.parts:
-        scores = part.scores.dropna(axis="columns", how="all")
+        scores = part.scores.mask(part.scores == "").dropna(axis="columns", how="all")
         print(f"\n{part.title}")
         if len(scores):
             chief = [name for name in scores if not _MINOR_COLUMNS.search(name)]

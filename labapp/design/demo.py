@@ -50,7 +50,7 @@ class Recipe:
 RECIPES: dict[str, Recipe] = {
     "pair": Recipe(distortions=("blocks",), training_levels=2),
     "group": Recipe(levels=2, settings={"plan": {"dummies": 0}}),
-    "continuous": Recipe(("sunset",), levels=2, training_levels=0, clip_s=8, waves=True),
+    "continuous": Recipe(("sunset",), levels=2, training_levels=0, clip_s=5, waves=True),
     "adjustment": Recipe(distortions=("blocks",), levels=8, training_levels=0),
     "quest": Recipe(
         ("sunset", "window"), ("blocks",), 8, training_levels=0, settings={"task": {"trials": 20}}
