@@ -15,7 +15,7 @@ from labapp.shell.document.people import People
 from labapp.shell.page import Page
 from labapp.shell.run.follower import Follower
 from labapp.shell.saving import COPY, Saver
-from labapp.shell.steps import PAGES, StepsBar, step_of, tally
+from labapp.shell.steps import PAGES, StepsBar, lay_groundwork, step_of, tally
 from labapp.shell.widgets import dialogs
 from labapp.shell.widgets.layout import Banner, Card, Empty, Sheet, boxed, button, column, row, scrolled
 from labapp.shell.widgets.problems import ProblemList
@@ -23,7 +23,7 @@ from labapp.shell.widgets.text import Label
 from labapp.shell.work import Worker
 from labapp.store.roster import trials_done
 
-_BREATH_MS = 10  # input gets a turn between building a page and first painting it
+_BREATH_MS = 10  # input gets a turn between importing, building and painting a page
 _MAX_FINDINGS_A_STEP = 25
 
 
@@ -73,15 +73,20 @@ class Desk(QWidget):
             if not self.bar.buttons[step].hasFocus():  # else the arrow keys are walking the bar
                 self.pages[step].setFocus()
             return
-        module, _, name = PAGES[step].partition(":")
         self._stack.setCurrentWidget(self._blank)
         if not self.bar.buttons[step].hasFocus():
             self._blank.setFocus()
-        self._importer.start(
-            lambda _: getattr(importlib.import_module(module), name), self._build, self._cannot_build
-        )
+        self._importer.start(lambda _: lay_groundwork(step), self._import_page, self._cannot_build)
 
-    def _build(self, kind: type) -> None:
+    def _import_page(self, _: None) -> None:
+        step = self.step
+        module, name = PAGES[step].split(":")
+        kind = getattr(importlib.import_module(module), name)
+        QTimer.singleShot(_BREATH_MS, self, lambda: self._build(step, kind))
+
+    def _build(self, step: str, kind: type) -> None:
+        if step != self.step or step in self.pages:
+            return
         both = (self.people, self.follower)
         needs = {"Subjects": (self.people,), "Run": both, "Results": both}
         page = self.pages[self.step] = kind(self.document, *needs.get(self.step, ()))

@@ -1,5 +1,6 @@
 """The steps bar: where the experimenter is, and which step needs attention."""
 
+import importlib
 from collections.abc import Iterable
 
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
@@ -21,6 +22,18 @@ PAGES = {
     "Run": "labapp.shell.run.page:RunPage",
     "Results": "labapp.shell.results.page:ResultsPage",
 }
+# What pages need that is slow to import and free of Qt.
+_GROUNDWORK = {
+    "": ("labapp.shell.document.findings", "labapp.store.roster"),
+    "Run": ("labapp.session.paper", "labapp.session.seats"),
+    **dict.fromkeys(("Stimuli", "Method", "Display"), ("labapp.shell.designer.jobs",)),
+}
+
+
+def lay_groundwork(step: str) -> None:
+    """For a worker. Making Qt's classes there can crash, so pages are imported on the GUI thread."""
+    for module in (*_GROUNDWORK[""], *_GROUNDWORK.get(step, ())):
+        importlib.import_module(module)
 
 
 def step_of(problem: Problem) -> str:

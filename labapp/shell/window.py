@@ -1,9 +1,8 @@
 """The main window: the welcome page, or one open experiment."""
 
-import importlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QEvent, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent, QResizeEvent
@@ -14,7 +13,7 @@ from labapp.common.text import resolve_path
 from labapp.shell import preferences
 from labapp.shell.commands import run_labapp
 from labapp.shell.menus import Menus
-from labapp.shell.steps import PAGES
+from labapp.shell.steps import lay_groundwork
 from labapp.shell.welcome import Welcome
 from labapp.shell.widgets import dialogs
 from labapp.shell.widgets.layout import Banner, button
@@ -32,8 +31,7 @@ def _read(path: Path, step: str) -> "Opened":
     """On a worker, imports and all: the window is up before numpy and pydantic are."""
     from labapp.shell.document.files import open_files
 
-    importlib.import_module("labapp.shell.desk")
-    importlib.import_module(PAGES[step].partition(":")[0])
+    lay_groundwork(step)
     return open_files(path)
 
 
@@ -123,13 +121,13 @@ class MainWindow(QMainWindow):
         self.welcome.show_busy("Opening…")
         if path.is_dir() and not resolve_path(path, "experiment.toml").exists():
 
-            def make(module: Any) -> None:
-                self.welcome.show_busy("")
-                module.new_experiment(self, path, self._open)
+            def make(_: None) -> None:
+                from labapp.shell.designer.new_experiment import new_experiment
 
-            self._opener.start(
-                lambda _: importlib.import_module("labapp.shell.designer.new_experiment"), make
-            )
+                self.welcome.show_busy("")
+                new_experiment(self, path, self._open)
+
+            self._opener.start(lambda _: lay_groundwork(step), make)
             return
         if self.desk and self.desk.document.path in (path, path / self.desk.document.path.name):
             self._put(None)  # its draft must go before the file is read again

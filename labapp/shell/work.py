@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QImage
 from shiboken6 import isValid
 
 from labapp.common.problems import InputError
@@ -42,6 +43,7 @@ class _Mailbox(QObject):
 
 
 post = _Mailbox().post
+_ = QImage.Format  # PySide sets classes up on first use, which must not be in a job
 
 
 class _Superseded(Exception):

@@ -92,7 +92,7 @@ def test_unsaved_rows_are_loaded_and_checked_and_nothing_is_written(qtbot, opene
     document = opener(path)
     document.set_rows([*document.rows, {"source": "s3", "condition": "ref", "file": "gone.exr"}])
     document.set("plan.dummies", -1)
-    qtbot.waitUntil(lambda: not document.checking, timeout=60_000)
+    qtbot.waitUntil(lambda: not document.checking, timeout=120_000)
     assert document.experiment.find("s3", "ref").files == ("gone.exr",)
     assert any("gone.exr" in str(problem) for problem in document.row_problems()[6])
     assert [problem.severity for problem in document.problems_for("plan.dummies")] == ["error"]

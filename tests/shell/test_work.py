@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -6,6 +8,7 @@ from PySide6.QtCore import QObject
 
 from labapp.common.problems import InputError, refusal
 from labapp.shell.helper import Helper
+from labapp.shell.steps import _GROUNDWORK
 from labapp.shell.work import Worker
 
 
@@ -61,3 +64,9 @@ def test_the_helper_reports_refuses_stops_and_outlives_a_crash(tmp_path, monkeyp
         assert helper.call(errands.pid, stop) != first
     finally:
         helper.close()
+
+
+def test_what_workers_import_is_free_of_qt():
+    modules = sorted({module for group in _GROUNDWORK.values() for module in group})
+    script = f"import sys, {', '.join(modules)}; sys.exit('PySide6' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

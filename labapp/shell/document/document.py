@@ -95,7 +95,8 @@ class Document(QObject):
 
     def problems_for(self, *keys: str) -> list[Problem]:
         """Those of these keys, and of the keys below them."""
-        return [p for p in self.problems if any(p.key == key or p.key.startswith(f"{key}.") for key in keys)]
+        below = tuple(f"{key}." for key in keys)
+        return [problem for problem in self.problems if problem.key in keys or problem.key.startswith(below)]
 
     def row_problems(self) -> dict[int, list[Problem]]:
         """By index into `rows`."""
