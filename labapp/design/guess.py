@@ -15,6 +15,7 @@ from labapp.design.trial import REFERENCE
 from labapp.design.unit import grouped
 from labapp.media.folder import Entry, list_stimuli
 from labapp.media.spec import VIEW_MARK
+from labapp.media.stills.still import STILL_KINDS
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def guess_stimuli(folder: Path) -> Guess:
 def guess_entries(entries: Sequence[Entry], folder: Path) -> Guess:
     """The same for chosen files. Only the part of a path that lies below `folder` is read."""
     if not entries:
-        remedy = "Use EXR, Radiance, PFM, PNG, TIFF, JPEG, DPX, video or raw YUV files."
+        remedy = f"Use {STILL_KINDS}, video or raw YUV files."
         raise refusal(folder, "The folder holds no picture or clip that labapp reads.", remedy)
     if len(entries) > MAX_STIMULI:
         raise refusal(

@@ -7,7 +7,7 @@ from labapp.common.problems import Problem, refusal
 from labapp.media.numbering import is_pattern, sequence_files
 from labapp.media.settings import MediaSettings
 from labapp.media.source import ClipInfo, Source, damaged, reading, status_of
-from labapp.media.stills.still import STILL_SUFFIXES, Still
+from labapp.media.stills.still import STILL_KINDS, STILL_SUFFIXES, Still
 
 RAW_SUFFIXES = frozenset({".yuv", ".y4m"})
 VIDEO_SUFFIXES = frozenset(
@@ -50,7 +50,7 @@ def _open(path: Path, settings: MediaSettings, _stamp: int) -> Source:
             from labapp.media.video import Video
 
             return Video(path, settings)
-    remedy = "Use EXR, Radiance, PFM, PNG, TIFF, JPEG or DPX, a video such as .mp4 or .mkv, .y4m or .yuv."
+    remedy = f"Use {STILL_KINDS}, a video such as .mp4 or .mkv, .y4m or .yuv."
     raise refusal(
         path, f"labapp does not read '{suffix}' files." if suffix else "The name has no type.", remedy
     )

@@ -314,3 +314,38 @@ def test_what_is_no_picture(tmp_path):
         said | {"text.gif": "does not read '.gif'", "text.mp4": "not what its name says"}
     ).items():
         assert cause in refused(probe, spec(tmp_path / name))
+
+
+@pytest.mark.parametrize(
+    ("name", "mode"),
+    [*(("a.bmp", mode) for mode in ("RGB", "L", "P", "1")), ("a.ppm", "RGB"), ("a.pgm", "L")],
+)
+def test_bmp_and_ppm(tmp_path, name, mode):
+    (image := Image.fromarray(COLOURS).convert(mode)).save(path := tmp_path / name)
+    assert np.array_equal(codes(path, "sdr"), image.convert("RGB"))
+    path.write_bytes(path.read_bytes()[:-200])
+    assert "cut off" in refused(read_frame, spec(path))
+
+
+@pytest.mark.parametrize(
+    ("head", "step"), [(b"P6\n# made by hand\n1024 2\n1023\n", 1), (b"P6\r\n1024 2\r\n65535\r\n", 64)]
+)
+def test_a_deep_ppm_arrives_code_for_code(tmp_path, head, step):
+    (path := tmp_path / "a.ppm").write_bytes(head + (RAMP * step).astype(">u2").tobytes())
+    assert np.array_equal(codes(path, **PQ), RAMP)
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"P6 99999 99999 255\n", "the limit"),
+        (b"BM" + struct.pack("<IIIIiiHH", 99, 0, 54, 40, 99999, 99999, 1, 24) + bytes(24), "the limit"),
+        (b"BM", "damaged"),
+        (b"P5 1 1 1000\n\0\0", "highest value is 1000"),
+        (b"P5 1 1 1023\n\4\0", "above 1023"),
+        (b"P5 1 1 255\nabc", "longer"),
+    ],
+)
+def test_bmp_and_ppm_files_that_are_refused(tmp_path, data, words):
+    (path := tmp_path / "a.pnm").write_bytes(data)
+    assert words in refused(read_frame, spec(path))

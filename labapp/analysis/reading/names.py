@@ -7,7 +7,7 @@ from labapp.analysis.stimuli import REFERENCE
 from labapp.design.name_parts import joined, split_words
 
 MEDIA_SUFFIX = re.compile(
-    r"\.(avi|mp4|mkv|mov|webm|yuv|y4m|hevc|26[456]|ts|png|jpe?g|jxl|bmp|tiff?|exr|hdr|pfm)$", re.I
+    r"\.(avi|mp4|mkv|mov|webm|yuv|y4m|hevc|26[456]|ts|png|jpe?g|jxl|bmp|tiff?|exr|hdr|p[fgp]m)$", re.I
 )
 _VQEG = re.compile(r"src[_-]?(\d{1,6}).*?hrc[_-]?(\d{1,6})", re.I)
 

@@ -11,8 +11,9 @@ from labapp.media.source import ClipInfo, Instant, damaged, reading
 
 STILL_SUFFIXES = frozenset(
     {".exr", ".sxr", ".hdr", ".pic", ".rgbe", ".pfm", ".png", ".pns", ".tif", ".tiff", ".dpx"}
-    | {".jpg", ".jpeg", ".jps"}
+    | {".jpg", ".jpeg", ".jps", ".bmp", ".ppm", ".pgm", ".pnm"}
 )
+STILL_KINDS = "EXR, Radiance, PFM, PNG, TIFF, JPEG, DPX, BMP, binary PPM or PGM"
 # Files are told apart by their first bytes, since names often lie.
 _SIGNATURES = {
     "exr": (b"v/1\x01",),
@@ -22,6 +23,8 @@ _SIGNATURES = {
     "tiff": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
     "jpeg": (b"\xff\xd8\xff",),
     "dpx": (b"SDPX", b"XPDS"),
+    "bmp": (b"BM",),
+    "ppm": (b"P5", b"P6"),
 }
 
 
@@ -41,9 +44,7 @@ def reader_of(path: Path) -> Reader:
     for name, signatures in _SIGNATURES.items():
         if start.startswith(signatures):
             return cast(Reader, import_module(f"labapp.media.stills.{name}"))
-    raise damaged(
-        path, "The file does not start as an EXR, Radiance, PFM, PNG, TIFF, JPEG or DPX picture does."
-    )
+    raise damaged(path, f"The file does not start as a picture does ({STILL_KINDS}).")
 
 
 def read_header(path: Path, settings: MediaSettings) -> ClipInfo:
