@@ -90,8 +90,9 @@ def _sd_of_difference(sd: float, correlation: float) -> float:
 
 
 def _check(difference: float, power: float, alpha: float, count: int) -> None:
-    if not 1e-9 < difference < math.inf:
-        raise refusal("difference", "The difference to detect must be positive.", "Correct it.")
+    if not 1e-6 <= difference <= 1e4:
+        cause = "The difference to detect must be positive, from 0.000001 to 10,000."
+        raise refusal("difference", cause, "Give it in the scale's units, or in JOD.")
     if not (0 < alpha < power < 1 and count >= 1):
         remedy = "Use, say, a level of 0.05, a power of 0.8 and one comparison."
         raise refusal("power", "The level, the power or a count is out of range.", remedy)

@@ -10,6 +10,7 @@ import pandas as pd
 from labapp.common.problems import Problem, refusal, suggest
 
 MAX_BOOTSTRAP = 20_000
+MAX_SCORE = 1e9
 
 Screening = Literal["bt500", "boxplot", "correlation", "none"]
 TTest = Literal["auto", "paired", "welch"]
@@ -62,6 +63,8 @@ class Options:
         for key, known in (("screening", get_args(Screening)), ("test", get_args(TTest))):
             if (value := getattr(self, key)) not in known:
                 raise refusal(key, f"'{value}' is not known.", suggest(value, known), key)
+        if self.scale and max(map(abs, self.scale)) > MAX_SCORE:
+            raise refusal("scale", f"An end is beyond ±{MAX_SCORE:,.0f}, the limit.", "Correct it.", "scale")
         if self.scale and not self.scale[0] < self.scale[1]:
             raise refusal("scale", "Its bottom is not below its top.", "Give the bottom first.", "scale")
         if self.bootstrap and not 50 <= self.bootstrap <= MAX_BOOTSTRAP:

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from labapp.analysis.stimuli import KEYS, REFERENCE, describe_stimuli
-from labapp.analysis.study import Options, Setup, Study, question_of
+from labapp.analysis.study import MAX_SCORE, Options, Setup, Study, question_of
 from labapp.common.problems import InputError, Problem, refusal, suggest
 from labapp.common.text import clean, comma_is_ambiguous, counted, parse_number, some_of
 
 MAX_VOTES = 2_000_000
-MAX_SCORE = 1e9
 
 LINE = "_line"  # where a reader found the row
 DEFAULT_QUESTION = "quality"

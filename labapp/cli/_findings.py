@@ -45,7 +45,7 @@ def full_check(
         if screen:  # unless it was named, this may be just the desk at which the experiment is designed
             faults = mismatches(experiment.display, None if window else size, screen.bits, screen.refresh_hz)
             problems += faults if target.screen else [replace(fault, severity="warning") for fault in faults]
-        checksums_of(experiment.stimuli, progress)  # so that `run` finds them ready
+        checksums_of(list(report.facts), progress)  # so that `run` finds them ready
         problems += record_problems(experiment)
         with collect(problems):
             problems += _subject_advice(experiment, difference)

@@ -15,7 +15,8 @@ def command(
         list[str], typer.Option(metavar="ID", help="The subject's code. A group follows its first.")
     ],
     slot: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="The enrolment number; else the next free one.")
+        int | None,
+        typer.Option(min=1, max=1_000_000, metavar="N", help="The enrolment number; else the next free one."),
     ] = None,
 ) -> None:
     """Print a subject's order of trials as CSV. Stores nothing."""

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from labapp.common.problems import refusal, suggest
-from labapp.common.text import resolve_path
+from labapp.common.text import keyword, resolve_path
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 
@@ -22,8 +22,8 @@ def find_named(folder: str, name_or_path: str, base: Path, key: str) -> Path:
     """The built-in file of that name, or else the user's own, relative to `base`."""
     names = builtin_names(folder)
     name = name_or_path.strip()
-    if name.casefold() in names:
-        return data_dir(folder) / f"{name.casefold()}.toml"
+    if keyword(name) in names:
+        return data_dir(folder) / f"{keyword(name)}.toml"
     for candidate in (name, f"{name}.toml"):
         if (path := resolve_path(base, candidate)).is_file():
             return path

@@ -81,7 +81,7 @@ def _tidy_value(key: str, value: Any, allowed: list[Any]) -> Any:
                 raise ValueError(
                     f"'{key}' is {value}, whose comma may mark thousands or decimals. Use a point."
                 )
-            return int(number) if number.is_integer() else number
+            return int(number) if number.is_integer() and abs(number) < 2**53 else number
     return value
 
 

@@ -19,6 +19,7 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 5_000
 MAX_UNPACKED_BYTES = 2**30
 _HEADER_SEARCH_ROWS = 30
+_OPEN_QUOTE = re.compile(r'(?m)^[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+"')
 
 Grid = list[tuple[int, list[str]]]
 """A sheet's rows that hold anything, each with its line number."""
@@ -68,7 +69,7 @@ def read_table(
     names = {name: name for name in (*required, *known)} | dict(aliases or {})
     nearest: list[str] = []
     missing = list(required)
-    for grid in read_sheets(path, encoding, notices, max_rows + _HEADER_SEARCH_ROWS).values():
+    for grid in read_sheets(path, encoding, notices, max_rows).values():
         for index, (line, cells) in enumerate(grid[:_HEADER_SEARCH_ROWS]):
             header = [names.get(column_key(cell), cell) for cell in cells]
             lacking = [name for name in required if name not in header]
@@ -152,12 +153,14 @@ def _grid(rows: Iterable[tuple[int, list[str]]], path: Path, max_rows: int) -> G
             raise refusal(path, f"Line {line} has more than {MAX_COLUMNS:,} columns, the limit.", "Split it.")
         if cells:
             grid.append((line, cells))
-        if len(grid) > max_rows:
+        if len(grid) > max_rows + _HEADER_SEARCH_ROWS:
             raise _too_long(path, max_rows)
     return grid
 
 
 def _read_delimited(text: str, path: Path, max_rows: int) -> Grid:
+    if _far_too_long(text, max_rows):
+        raise _too_long(path, max_rows)
     stated = re.match(r'"?sep=(.)"?[^\n]*\n', text, re.IGNORECASE)  # Excel's own hint
     delimiter = stated[1] if stated else max("\t;,|", key=lambda mark: _regularity(text, mark))
     source = io.StringIO("\n" + text[stated.end() :] if stated else text)
@@ -172,6 +175,14 @@ def _read_delimited(text: str, path: Path, max_rows: int) -> Grid:
     if text.count('"') % 2 and grid and any("\n" in cell for cell in grid[-1][1]):
         raise refusal(path, "A quote is opened and never closed, which hides the rows after it.", "Close it.")
     return grid
+
+
+def _far_too_long(text: str, max_rows: int) -> bool:
+    """Told without building a row. Where a quoted cell spans lines, only reading tells."""
+    most = max_rows + _HEADER_SEARCH_ROWS
+    if text.count("\n") <= most or ('"' in text and _OPEN_QUOTE.search(text)):
+        return False
+    return next(islice(re.finditer(r'[^\s,;|"].*', text), most, None), None) is not None
 
 
 def _regularity(text: str, delimiter: str) -> tuple[int, bool]:

@@ -20,6 +20,7 @@ from labapp.design.tracking_checks import tracking_screen_problems
 from labapp.design.unit import Unit
 
 _SEVERITIES = ("error", "warning", "advice")
+_QUICKLY_DECODED_ROWS = 400
 
 
 @dataclass
@@ -59,6 +60,8 @@ def check(
     experiment = report.experiment
     if experiment is None:
         problems += _file_problems(open_all(rows))
+    elif faults := _faults_before_decoding(experiment):
+        problems += faults
     else:
         report.facts = inspect_all(rows, experiment.display, progress, thorough)
         problems += _file_problems(report.facts)
@@ -85,10 +88,21 @@ def check_for_run(
     experiment: Experiment, screen_size: Size | None, refresh_hz: float | None = None
 ) -> list[Problem]:
     """Quick, and complete in errors. What `load_experiment` refuses is not looked at again."""
+    if faults := _faults_before_decoding(experiment):
+        return faults
     facts = open_all(experiment.stimuli, experiment.display)
     problems = _file_problems(facts)
     screens = _screens(experiment, _units(experiment, problems))
     return in_order(problems + _screen_problems(experiment, screens, facts, screen_size, refresh_hz))
+
+
+def _faults_before_decoding(experiment: Experiment) -> list[Problem]:
+    """Decoding a large table's files takes minutes, so a design that cannot be formed is refused first."""
+    faults: list[Problem] = []
+    if len(experiment.stimuli) > _QUICKLY_DECODED_ROWS:
+        with collect(faults):
+            form_tests(experiment)
+    return faults
 
 
 def _file_problems(facts: Mapping[Stimulus, Facts]) -> list[Problem]:

@@ -67,7 +67,7 @@ class ScreenSettings(Settings):
         None, ge=0, le=10_000, description="Text; else it follows the background."
     )
     distance_m: float | None = Field(None, gt=0, le=100, description="From the eyes to the screen.")
-    ambient_lux: float | None = Field(None, ge=0, description="The room's light, for the report.")
+    ambient_lux: float | None = Field(None, ge=0, le=100_000, description="The room's light, for the report.")
 
 
 class VotingSettings(Settings):

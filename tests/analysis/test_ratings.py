@@ -227,3 +227,8 @@ def test_training_dummies_and_missed_votes_are_left_out():
     )
     result = analyse(votes)
     assert list(result.scores["mos"]) == [4] and warned(result, "1 vote is missing")
+
+
+def test_a_scale_past_the_limit_is_refused():
+    with pytest.raises(InputError, match="the limit"):
+        Options(scale=(0, 1e300))

@@ -52,6 +52,7 @@ def test_a_workbook_reads_as_it_is_shown(tmp_path):
         ("source,condition\n\na,0,5", "line 3: The row has 3 cells"),
         ('source,condition\na,"b\nc,d\n', "never closed"),
         ("source,condition\n" + "a,b\n" * 4, "more than 3 rows"),
+        ("source,condition\n" + '"a",b\n' * 99, "more than 3 rows"),
     ],
 )
 def test_tables_that_are_refused(tmp_path, text, message):
@@ -77,3 +78,9 @@ def test_any_text_is_read_or_refused(tmp_path, text):
         assert error.problems[0].remedy
     else:
         assert all({"source", "condition"} <= set(cells) for _, cells in table.rows)
+
+
+@pytest.mark.parametrize("body", ["a,b\n" + ",\n" * 99, 'a,"' + "b\n" * 99 + '"\n'])
+def test_empty_rows_and_lines_within_a_cell_do_not_count_towards_the_limit(tmp_path, body):
+    (path := tmp_path / "t.csv").write_text("source,condition\n" + body)
+    assert len(read_table(path, ("source", "condition"), max_rows=3).rows) == 1

@@ -183,3 +183,9 @@ def test_a_thorough_check_finds_a_damaged_frame_that_an_earlier_check_passed(tmp
     path = make_experiment(tmp_path, rows=[{"source": "s", "condition": "c", "file": "f%04d.exr", "fps": 30}])
     assert not check(path).errors
     assert "f0001.exr" in str(check(path, thorough=True).errors[0])
+
+
+def test_too_many_pairs_are_refused_before_any_file_is_opened(tmp_path, cli):
+    make_experiment(tmp_path, "pc", sources=1, conditions=500, pictures=False)
+    status, _, message = cli("check", tmp_path, "--size", "1920x1080")
+    assert status == 2 and "100,000" in message and "does not exist" not in message
