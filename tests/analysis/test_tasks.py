@@ -116,10 +116,7 @@ KINDS |= dict.fromkeys(("marking", "marking-levels"), "marking")
 KINDS |= {"pc-adaptive": "pairs", "pc-magnitude": "pairs", "samviq-groups": "ratings"}
 
 
-@pytest.mark.parametrize("protocol", KINDS)
-def test_each_method_is_analysed_alike_from_its_export_and_other_formats_work_or_refuse(
-    tmp_path, cli, protocol
-):
+def ladders(tmp_path, protocol):
     kind, names = KINDS[protocol], ("ref", "c1", "c2", "c3")
     rows = [
         {"source": source, "condition": name, "level": n, "true_quality": 1 - n / 4}
@@ -130,7 +127,14 @@ def test_each_method_is_analysed_alike_from_its_export_and_other_formats_work_or
         clip = numbered_clip(tmp_path / "clip.y4m", count=11, fps=10).name
         rows = [row | {"file": clip} for row in rows]
     task = {"trials": 4} if load_protocol(protocol).task_kind == "quest" else {}
-    design = experiment(tmp_path, protocol, rows=rows, plan=NO_DUMMIES, task=task)
+    return experiment(tmp_path, protocol, rows=rows, plan=NO_DUMMIES, task=task)
+
+
+@pytest.mark.parametrize("protocol", KINDS)
+def test_each_method_is_analysed_alike_from_its_export_and_other_formats_work_or_refuse(
+    tmp_path, cli, protocol
+):
+    kind, design = KINDS[protocol], ladders(tmp_path, protocol)
     for subject in "abc":
         Sitting(design, [subject]).finish().close()
 
@@ -153,3 +157,16 @@ def test_each_method_is_analysed_alike_from_its_export_and_other_formats_work_or
     if kind == "thresholds":
         wide = pd.read_csv(io.StringIO(cli("export", tmp_path, "-f", "wide")[1]))
         np.testing.assert_allclose(wide[["a", "b", "c"]].mean(axis=1), stored.scores["threshold"])
+
+
+@pytest.mark.parametrize("protocol", ["sscqe", "adjustment", "quest", "marking-levels", "pick-and-rate"])
+def test_a_lone_subject_with_a_skipped_trial_gets_results_and_is_told_what_is_missing(tmp_path, protocol):
+    sitting = Sitting(ladders(tmp_path, protocol))
+    sitting.step()
+    sitting.command("skip")
+    sitting.finish().close()
+    study = load_study(tmp_path)
+    part = analyse(study.votes, setup=study.setup).parts[0]
+    assert (part.kind, set(part.scores["n"])) == (KINDS[protocol], {1})
+    assert "missing" in part.warnings[0].cause
+    assert render(part.plots[0], "svg")

@@ -86,7 +86,7 @@ class Sitting:
             if self.scene.name == "continuous":
                 self.next_frame()
             else:
-                self.show() if actions else self.step()
+                self.wait(0) if actions else self.step()
         return self
 
     def votes(self, all_roles=False):
