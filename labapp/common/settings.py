@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from labapp.common.problems import InputError, Problem, refusal, suggest
-from labapp.common.text import comma_is_ambiguous, keyword, parse_number, read_text
+from labapp.common.text import comma_is_ambiguous, keyword, parse_number, read_bytes, read_text
 
 MAX_SETTINGS_BYTES = 16 * 2**20
 
@@ -85,9 +85,15 @@ def _tidy_value(key: str, value: Any, allowed: list[Any]) -> Any:
     return value
 
 
-def read_toml(path: Path, notices: list[Problem] | None = None) -> tuple[dict[str, Any], str]:
-    """The file's data and its text."""
-    text = read_text(path, notices=notices, max_bytes=MAX_SETTINGS_BYTES)
+def read_toml(
+    path: Path, notices: list[Problem] | None = None, code_page: str | None = None
+) -> tuple[dict[str, Any], str]:
+    """The file's data and its text. Unless it is Unicode, its `encoding` key or `code_page` rules."""
+    stated = re.search(
+        rb"""(?im)^[ \t]*encoding[ \t]*=[ \t]*["']([\w-]+)""", read_bytes(path, MAX_SETTINGS_BYTES)
+    )
+    code_page = stated[1].decode() if stated else code_page
+    text = read_text(path, notices=notices, max_bytes=MAX_SETTINGS_BYTES, code_page=code_page)
     return parse_toml(text, str(path)), text
 
 
@@ -128,8 +134,10 @@ def _syntax_remedy(line: str) -> str:
     return 'Write each line once as key = value, with text in "quotes" and true or false in lower case.'
 
 
-def load_model(model: type[M], path: Path, notices: list[Problem] | None = None) -> M:
-    data, text = read_toml(path, notices)
+def load_model(
+    model: type[M], path: Path, notices: list[Problem] | None = None, code_page: str | None = None
+) -> M:
+    data, text = read_toml(path, notices, code_page)
     return validate(model, data, str(path), text)
 
 

@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gbk", "gb18030"]
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([ .,'’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060")) | dict.fromkeys(map(ord, "\xa0\u202f"), " ")
@@ -48,11 +49,12 @@ def read_text(
     encoding: str | None = None,
     notices: list[Problem] | None = None,
     max_bytes: int = MAX_TEXT_BYTES,
+    code_page: str | None = None,
 ) -> str:
-    """A file's text with LF line ends. Anything but Unicode adds a warning to `notices`."""
+    """A file's text with LF line ends. Anything but Unicode is in `code_page`, or else gets a notice."""
     data = read_bytes(path, max_bytes)
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    chosen = marked or encoding or _unicode_encoding(data)
+    chosen = marked or encoding or _unicode_encoding(data) or code_page
     if chosen is None:
         chosen = _legacy_encoding(data, path)
         if notices is not None:
@@ -94,7 +96,10 @@ def _legacy_encoding(data: bytes, path: Path) -> str:
         pass
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(data[: 2**20]).best()
+    # Plain lines only dilute the evidence, and rare encodings win by chance on a few words.
+    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    sample = sample[: sample.find(b"\n", 2**20) + 1 or None]
+    guess = from_bytes(sample, cp_isolation=_WINDOWS_CODE_PAGES).best() or from_bytes(sample).best()
     if guess is None:
         raise refusal(path, "The text's encoding cannot be told.", "Save it as UTF-8, or set `encoding`.")
     return guess.encoding

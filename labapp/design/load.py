@@ -58,7 +58,7 @@ def read_experiment(
         return None
     if file.protocol != _UNREAD:
         with _under("protocol", problems):
-            protocol = load_protocol(file.protocol, path.parent)
+            protocol = load_protocol(file.protocol, path.parent, problems, file.encoding)
     if file.display != _UNREAD:
         with _under("display", problems):
             display = load_profile(file.display, path.parent, problems)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from labapp.common.problems import Problem
 from labapp.common.resources import find_named
 from labapp.common.settings import Settings, key_name, load_model
 from labapp.design.scales import Question
@@ -87,5 +88,7 @@ class Protocol(Settings):
         return self
 
 
-def load_protocol(name_or_path: str, base: Path = Path()) -> Protocol:
-    return load_model(Protocol, find_named("protocols", name_or_path, base, "protocol"))
+def load_protocol(
+    name_or_path: str, base: Path = Path(), notices: list[Problem] | None = None, code_page: str | None = None
+) -> Protocol:
+    return load_model(Protocol, find_named("protocols", name_or_path, base, "protocol"), notices, code_page)

@@ -68,3 +68,13 @@ def test_a_failed_write_leaves_nothing_behind(tmp_path):
     with pytest.raises(InputError, match="cannot be written"):
         write_atomically(tmp_path / "taken", "x")
     assert [entry.name for entry in tmp_path.iterdir()] == ["taken"]
+
+
+@pytest.mark.parametrize(
+    ("words", "encoding"),
+    [("Оцените качество", "cp1251"), ("画質を評価してください", "cp932"), ("화질을 평가하세요", "cp949")],
+)
+def test_a_few_words_in_a_code_page_are_told_among_many_plain_lines(tmp_path, words, encoding):
+    text = f'title = "{words}"\n' + 'summary = "The reference, then the test."\n' * 30
+    (path := tmp_path / "a.toml").write_bytes(text.encode(encoding))
+    assert read_text(path) == text

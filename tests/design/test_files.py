@@ -112,3 +112,17 @@ def test_the_manual_names_every_key():
         for key in model.model_fields
     }
     assert keys - set(re.findall(r"`\[*([a-z_]+)", text)) == set()
+
+
+@pytest.mark.parametrize("stated", [True, False])
+def test_a_protocol_and_an_experiment_in_a_code_page_are_never_misread_in_silence(tmp_path, stated):
+    shipped = (data_dir("protocols") / "acr.toml").read_text(encoding="utf-8")
+    own = re.sub(r"(?m)^title = .*", 'title = "Jakość"', shipped)
+    (tmp_path / "own.toml").write_bytes(own.encode("cp1250", "ignore"))
+    keys = {"name": "Łódź"} | ({"encoding": "cp1250"} if stated else {})
+    path = make_experiment(tmp_path, "own.toml", pictures=False, **keys)
+    path.write_bytes(path.read_text(encoding="utf-8").encode("cp1250"))
+    loaded = load_experiment(path, notices := [])
+    assert [Path(notice.where).name for notice in notices] == ([] if stated else [path.name, "own.toml"])
+    if stated:
+        assert (loaded.file.name, loaded.protocol.title) == ("Łódź", "Jakość")
