@@ -50,7 +50,8 @@ def checks(tmp_path):
     return png(tmp_path / "checks.png", board), board
 
 
-def test_a_one_pixel_checkerboard_is_exact_with_the_desktop_scaled(checks):
+@pytest.mark.parametrize("scale", [1.25, 1.5])
+def test_a_one_pixel_checkerboard_is_exact_with_the_desktop_scaled(checks, scale):
     with closing(VirtualScreen((640, 400), 24)) as screen:
         # What xrdb does, without needing it.
         tool(
@@ -62,10 +63,12 @@ def test_a_one_pixel_checkerboard_is_exact_with_the_desktop_scaled(checks):
             "8s",
             "-set",
             "RESOURCE_MANAGER",
-            "Xft.dpi: 144",
+            f"Xft.dpi: {96 * scale:g}",
         )
         listed = json.loads(labapp("doctor", "--screens", "--json", env=screen.env).stdout)
-        assert [(each["width"], each["scale"], each["bits"]) for each in listed["screens"]] == [(640, 1.5, 8)]
+        assert [(each["width"], each["scale"], each["bits"]) for each in listed["screens"]] == [
+            (640, scale, 8)
+        ]
         with Running("show", checks[0], "--display", "sdr", "--windowed", "320x200", env=screen.env) as show:
             assert show.wait_for("ready")["size"] == [320, 200]
             codes = screen.grab()
