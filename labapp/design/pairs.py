@@ -84,6 +84,10 @@ def form_pairs(experiment: Experiment) -> list[Unit]:
     plan = experiment.plan
     groups = pair_groups(experiment)
     if plan.pairs == "adaptive":
+        # Every pair of a group is weighed between two trials.
+        if math.comb(largest := max(map(len, groups), default=0), 2) > MAX_PAIRS:
+            cause = f"{largest:,} versions give more than {MAX_PAIRS:,} pairs to choose from, the limit."
+            raise refusal(experiment.path, cause, "Split them, or use `match` under [plan].", "plan.pairs")
         usual = sum(max(len(rows) - 1, math.comb(len(rows), 2) // 2) for rows in groups)
         return [Unit(())] * min(plan.adaptive_trials or usual, MAX_PAIRS) if usual else []
     if plan.pairs == "full":
@@ -125,7 +129,7 @@ def _listed(pair: ListedPair) -> Unit:
 def _hold_to_limit(experiment: Experiment, count: int) -> None:
     if count > MAX_PAIRS:
         cause = f"The design has more than {MAX_PAIRS:,} pairs, the limit."
-        remedy = 'Set `pairs` under [plan] to "neighbours", "anchor" or "adaptive".'
+        remedy = 'Set `pairs` under [plan] to "neighbours" or "anchor", or test fewer versions.'
         raise refusal(experiment.path, cause, remedy, "plan.pairs")
 
 

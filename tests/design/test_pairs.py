@@ -158,6 +158,7 @@ def test_training_without_a_reference_pairs_each_row_with_the_last(design):
         ({"plan": {"pairs": "square", "order_by": "condition"}}, "'c1' is not a number"),
         ({"conditions": ["1,500", "900"], "plan": {"pairs": "square", "order_by": "condition"}}, "thousands"),
         ({"sources": 1, "conditions": 500}, "more than 100,000 pairs"),
+        ({"sources": 1, "conditions": 500, "plan": {"pairs": "adaptive"}}, "100,000 pairs to choose from"),
     ],
 )
 def test_designs_that_cannot_be(design, keys, message):
