@@ -11,7 +11,9 @@ def command(
     subjects: Annotated[
         list[str], typer.Option("--subject", metavar="ID", help="Once for each who will sit together.")
     ],
-    slot: Annotated[int | None, typer.Option(min=1, help="The enrolment number; default: the next.")] = None,
+    slot: Annotated[
+        int | None, typer.Option(min=1, max=10**6, help="The enrolment number; default: the next.")
+    ] = None,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", help="Default: sheets.html beside the experiment.")
     ] = None,

@@ -52,13 +52,19 @@ class TrackingSettings(Settings):
     )
     silence_s: float = Field(0.5, ge=0.05, le=60, description="So long with no position flags the trial.")
 
-    disparity_scale: float = Field(1, description="Pixels of disparity for each unit of a disparity map.")
-    disparity_offset: float = Field(0, description="Pixels of disparity where that map is 0.")
+    disparity_scale: float = Field(
+        1, ge=-1e4, le=1e4, description="Pixels of disparity for each unit of a disparity map."
+    )
+    disparity_offset: float = Field(
+        0, ge=-1e4, le=1e4, description="Pixels of disparity where that map is 0."
+    )
 
     head: Literal["none", "mouse", "lsl"] = Field("none", description="Where head position comes from.")
     head_stream: str = Field("Position", min_length=1, description="The head stream's name, or its type.")
     head_channel: Channel = Field(1, description="The channel, from 1, of the head's sideways position.")
-    head_scale: float = Field(1, description="Metres to the viewer's right for each unit of that channel.")
+    head_scale: float = Field(
+        1, ge=-1e4, le=1e4, description="Metres to the viewer's right for each unit of that channel."
+    )
     view_width_m: float = Field(
         0.065, ge=0.001, le=1, description="How far apart the display's views are where the viewer sits."
     )

@@ -68,7 +68,7 @@ def inspect(
                     progress(done, len(indices))
             result.summary = describe(info, codings[0][0])
             for coding, transparent in dict.fromkeys(codings):
-                result.problems += _coding_problems(spec, coding, transparent, profile)
+                result.problems += coding_problems(spec, coding, transparent, profile)
             result.problems += _light_problems(spec, codings[0][0], np.concatenate(samples), profile, result)
             for done, _ in enumerate(clip.frames() if thorough else (), 1):
                 if progress:
@@ -139,7 +139,7 @@ def _measure(frame: Frame, profile: DisplayProfile, result: Inspection) -> np.nd
     return nits[:: len(nits) // _SAMPLED_PIXELS | 1].copy()
 
 
-def _coding_problems(
+def coding_problems(
     spec: ClipSpec, coding: Coding, transparent: bool, profile: DisplayProfile
 ) -> list[Problem]:
     problems = []

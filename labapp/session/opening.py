@@ -12,7 +12,7 @@ from labapp.session.seats import Seat, check_seats
 from labapp.session.session import Session
 from labapp.session.tasks.kinds import KINDS
 from labapp.store.continuity import checksums_of, continuity_problems
-from labapp.store.plans import group_plan, store_plan
+from labapp.store.plans import group_plan, next_slot, slot_of, store_plan
 from labapp.store.record import Record
 from labapp.store.runs import start_run
 from labapp.store.subjects import refuse_erased
@@ -30,6 +30,7 @@ class Opening:
         slot: int | None = None,
     ) -> None:
         self._record, self._experiment, self._seats, self._session = record, experiment, seats, session
+        self._asked_slot = slot
         self._subjects = [seat.subject for seat in seats]
         check_seats(seats, experiment)
         _check_task(seats, experiment)
@@ -38,9 +39,12 @@ class Opening:
         self._checksums = checksums_of(experiment.stimuli)
         self.problems = continuity_problems(record, experiment, self._checksums)
         raise_errors(self.problems)
-        self.plan, self._slot = group_plan(record, experiment, self._subjects, slot)
+        self._plan()
+
+    def _plan(self) -> None:
+        self.plan, self._slot = group_plan(self._record, self._experiment, self._subjects, self._asked_slot)
         raise_errors(self._stale_plan())
-        self._schedule = Schedule(record, experiment, self._subjects, self.plan, session)
+        self._schedule = Schedule(self._record, self._experiment, self._subjects, self.plan, self._session)
 
     def _stale_plan(self) -> list[Problem]:
         items = {item for trial in self.plan for item in trial.items}
@@ -65,6 +69,8 @@ class Opening:
         record, experiment = self._record, self._experiment
         details = {**details, "calibration_age_days": experiment.display.calibration_age_days()}
         with record.transaction():
+            if slot_of(record, self._subjects[0]) != self._slot != next_slot(record):
+                self._plan()  # someone else has taken that slot since
             store_plan(record, self._subjects, self.plan, self._slot)
             run = start_run(record, experiment, self._checksums, details)
         recorder = Recorder(record, run, experiment, self._subjects, self._checksums, emit, flags)

@@ -15,7 +15,7 @@ from labapp.media.spec import ClipSpec
 from labapp.media.write import write_exr, write_png
 from labapp.stage import reference
 from labapp.stage.layers import centred
-from labapp.stage.views import check_fits
+from labapp.stage.views import check_fits, unseen_views
 
 
 def with_raw_size(spec: ClipSpec, size: tuple[int, int] | None) -> ClipSpec:
@@ -81,4 +81,4 @@ def render(
         from labapp.display import emit
 
         write_exr(emitted, emit.emitted(codes, profile), profile.primaries)
-    return inspect(spec, profile).problems
+    return inspect(spec, profile).problems + unseen_views(spec, info, profile)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from labapp.common.problems import refusal
+from labapp.common.problems import Problem, refusal
 from labapp.display.profile import DisplayProfile
 from labapp.display.stereo import view_order
 from labapp.media.clip import ClipInfo
@@ -29,3 +29,10 @@ def check_fits(
         raise refusal(where, cause, "Use a larger screen, or ask for `crop` or `resize`.")
     for info in infos:
         view_order(profile, info.views)
+
+
+def unseen_views(where: object, info: ClipInfo, profile: DisplayProfile) -> list[Problem]:
+    if info.views == 1 or profile.views > 1:
+        return []
+    cause = f"'{profile.name}' is a 2D display, so only the left view is shown."
+    return [Problem(str(where), cause, "Choose a 3D profile.", "warning")]

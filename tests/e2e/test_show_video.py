@@ -168,3 +168,14 @@ def test_two_numbered_clips_between_greys_are_seen_whole_with_no_black_frame(scr
         assert np.diff(times)[[1, 30, 32, 61]] == pytest.approx(1 / 20, abs=0.025)
 
     agreed(attempt)
+
+
+def test_show_tells_of_an_untagged_clip_and_of_clipped_light(screen, tmp_path):
+    raw = numbered_clip(tmp_path / "a_64x48_30fps_10bit_420.yuv", count=3)
+    assert "taken as SDR" in labapp("show", raw, "--display", "hdr10", "--untimed", env=screen.env).stderr
+    bright = numbered_clip(tmp_path / "b.mkv", count=3, first=196)
+    with Running("show", bright, "--display", "sdr-10bit", env=screen.env) as running:
+        running.wait_for("played")
+        screen.press("Escape")
+        assert running.finish() == 0
+    assert "clipped" in running.stderr

@@ -4,7 +4,11 @@ import pytest
 
 from labapp.common.problems import InputError, refusal
 from labapp.session.inputs import Confirm, Digit, Move
+from labapp.session.opening import Opening
+from labapp.session.seats import assign_seats
 from labapp.session.status import Status, parse_command
+from labapp.store.plans import slot_of
+from labapp.store.record import Record
 from labapp.store.runs import read_log
 from tests.support.experiments import experiment
 from tests.support.media import grey_exr
@@ -256,3 +260,10 @@ def test_a_fault_keeps_what_was_set(acr):
     sitting.session.fail(refusal("controller", "It was unplugged."))
     sitting.command("resume"), sitting.do(Confirm)
     assert sitting.votes()["score"].tolist() == [4]
+
+
+def test_subjects_who_are_readied_together_still_get_a_slot_each(acr):
+    record = Record.in_memory()
+    for opening in [Opening(record, acr, assign_seats([code], [])) for code in "ab"]:
+        opening.start(print, {})
+    assert [slot_of(record, code) for code in "ab"] == [1, 2]

@@ -82,3 +82,9 @@ def test_render_warns_of_nan_and_needs_no_window(tmp_path):
     command = [sys.executable, "-c", code, "render", picture, "--display", "hdr10", "-o", tmp_path / "a.png"]
     done = subprocess.run(command, capture_output=True, encoding="utf-8")
     assert done.returncode == 0 and "4 pixels are NaN" in done.stderr
+
+
+def test_a_second_view_on_a_2d_display_is_not_dropped_in_silence(cli, tmp_path):
+    left, right = (grey_exr(tmp_path / f"{eye}.exr", 50) for eye in "lr")
+    status, _, message = cli("render", left, "--right", right, "--display", "hdr10", "-o", tmp_path / "o.png")
+    assert (status, "only the left view" in message) == (0, True)

@@ -76,7 +76,7 @@ class ContinuousTask(TimelineTask):
         return replace(super().response(seat, status), votes=votes)
 
     def simulate(self, seat: int, observer: Observer) -> list[Input]:
-        if self.voting_serial is None:
+        if self.voting_serial is None or self.phase is CLEAR:
             return []
         loss = 1 - observer.true_quality(self._item)
         swell = sin(2 * pi * self.progress.frame / self.progress.frames)

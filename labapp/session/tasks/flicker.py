@@ -60,7 +60,8 @@ class Flickering(Task):
             self.flicker.shown(seen_s)
 
     def deadline_s(self) -> float | None:
-        return min(filter(None, (super().deadline_s(), self.flicker.next_change_s())), default=None)
+        times_s = (super().deadline_s(), self.flicker.next_change_s())
+        return min((time_s for time_s in times_s if time_s is not None), default=None)
 
     @property
     def flicker_flags(self) -> tuple[str, ...]:
