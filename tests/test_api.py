@@ -1,4 +1,5 @@
 import io
+import shutil
 import subprocess
 import sys
 
@@ -37,11 +38,12 @@ def test_light_to_codes_and_back():
 
 def test_commands_that_open_no_window_import_neither_qt_nor_opengl(tmp_path):
     Sitting(experiment(tmp_path)).finish().close()
+    shutil.copy(tmp_path / "results.sqlite", tmp_path / "copy.sqlite")
     script = """
 import sys
 from labapp.cli._main import main
 for line in (
-    "check .", "plan . --subject x", "export .", "merge . .", "subjects list .",
+    "check .", "plan . --subject x", "export .", "merge . copy.sqlite", "subjects list .",
     "new n --from . --protocol acr",
     "render picture0.exr --display hdr10 -o out.png", "--help",
 ):
