@@ -3,7 +3,6 @@
 import re
 import subprocess
 import sys
-from itertools import count, islice
 from pathlib import Path
 from typing import Annotated
 
@@ -76,14 +75,9 @@ def command(
 
 
 def _simulate(path: Path, observers: int, where: list[str]) -> None:
-    from labapp.store.record import Record, results_path
-    from labapp.store.subjects import list_subjects
+    from labapp.store.subjects import free_simulated_codes
 
-    taken = set()
-    if (results := results_path(path, simulated=True)).exists():
-        with Record.open(results) as record:
-            taken = {subject.code for subject in list_subjects(record)}
-    codes = list(islice((code for n in count(1) if (code := f"sim{n:02}") not in taken), observers))
+    codes = free_simulated_codes(path, observers)
     print(f"Running {observers} simulated observer{'s' * (observers > 1)} through the window …", flush=True)
     subjects = [word for code in codes for word in ("--subject", code)]
     run = [sys.executable, "-m", "labapp", "run", str(path), "--simulate", *subjects, *where]

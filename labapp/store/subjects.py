@@ -3,10 +3,12 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import count, islice
+from pathlib import Path
 
 from labapp.common.problems import refusal
 from labapp.common.text import clean
-from labapp.store.record import Record
+from labapp.store.record import Record, results_path
 from labapp.store.stamps import new_id, now
 
 MAX_CODE_LENGTH = 64
@@ -73,3 +75,11 @@ def list_subjects(record: Record) -> list[Subject]:
         FROM trials WHERE origin = 'planned' AND role = 'test' GROUP BY subject, session"""):
         subjects.setdefault(code, Subject(code)).sessions[session] = (done, planned)
     return list(subjects.values())
+
+
+def free_simulated_codes(experiment: Path, how_many: int) -> list[str]:
+    taken = set()
+    if (path := results_path(experiment, simulated=True)).exists():
+        with Record.open(path) as record:
+            taken = {code for (code,) in record.rows("SELECT code FROM subjects")}
+    return list(islice((code for n in count(1) if (code := f"sim{n:02}") not in taken), how_many))

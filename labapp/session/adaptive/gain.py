@@ -8,7 +8,8 @@ import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.special import entr, log_ndtr, ndtr
 
-JOD_SD = 1.4826
+from labapp.analysis.pairs.objective import JOD_SD
+
 _PRIOR_SD_JOD = 4.0
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(25)
 

@@ -1,7 +1,6 @@
 """Before a session, its seats and screen; during one, the console."""
 
 from functools import partial
-from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -38,8 +37,7 @@ from labapp.shell.widgets.problems import ProblemList
 from labapp.shell.widgets.text import Label, no_mnemonic, tip
 from labapp.shell.work import Worker
 from labapp.store import roster
-from labapp.store.record import Record, results_path
-from labapp.store.subjects import list_subjects
+from labapp.store.subjects import free_simulated_codes
 
 _SIMULATED_PANEL = 6
 
@@ -155,12 +153,7 @@ class RunPage(Page):
 
     def simulate(self) -> None:
         def new_codes(_: object) -> list[str]:
-            taken: set[str] = set()
-            if (path := results_path(self.document.folder, simulated=True)).exists():
-                with Record.open(path) as record:
-                    taken = {subject.code for subject in list_subjects(record)}
-            free = (code for number in count(1) if (code := f"sim{number:02d}") not in taken)
-            return [next(free) for _ in range(_SIMULATED_PANEL)]
+            return free_simulated_codes(self.document.folder, _SIMULATED_PANEL)
 
         self._worker.start(new_codes, lambda codes: self._run([*self._subject_flags(codes), "--simulate"]))
 
