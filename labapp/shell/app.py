@@ -45,7 +45,7 @@ def start_qt() -> QApplication:
     apply_theme(app, preferences.get("theme", "system"))
     app.styleHints().colorSchemeChanged.connect(lambda: apply_theme(app, preferences.get("theme", "system")))
     # Qt calls into Python many times a repaint, and each call waits this long for a busy worker.
-    sys.setswitchinterval(0.0002)
+    sys.setswitchinterval(0.0001)
     # Full collections stop every thread; the default makes many while a large table is read.
     gc.freeze()
     gc.set_threshold(20_000, 20, 50)

@@ -12,6 +12,7 @@ from labapp.common.text import counted
 from labapp.shell.document.document import Document
 from labapp.shell.document.files import Opened
 from labapp.shell.document.people import People
+from labapp.shell.helper import window_first
 from labapp.shell.page import Page
 from labapp.shell.run.follower import Follower
 from labapp.shell.saving import COPY, Saver
@@ -69,7 +70,8 @@ class Desk(QWidget):
         self.bar.buttons[step].setChecked(True)
         self._importer.cancel()
         if step in self.pages:
-            self._stack.setCurrentWidget(self.pages[step])
+            with window_first():
+                self._stack.setCurrentWidget(self.pages[step])
             if not self.bar.buttons[step].hasFocus():  # else the arrow keys are walking the bar
                 self.pages[step].setFocus()
             return
@@ -78,12 +80,14 @@ class Desk(QWidget):
             self._blank.setFocus()
         self._importer.start(lambda _: lay_groundwork(step), self._import_page, self._cannot_build)
 
+    @window_first()
     def _import_page(self, _: None) -> None:
         step = self.step
         module, name = PAGES[step].split(":")
         kind = getattr(importlib.import_module(module), name)
         QTimer.singleShot(_BREATH_MS, self, lambda: self._build(step, kind))
 
+    @window_first()
     def _build(self, step: str, kind: type) -> None:
         if step != self.step or step in self.pages:
             return

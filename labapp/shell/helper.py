@@ -10,8 +10,8 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import IO, Concatenate, ParamSpec, TypeVar
 
 from labapp.common.log import LOG, log_path, start_log
@@ -22,6 +22,26 @@ P = ParamSpec("P")
 T = TypeVar("T")
 Progress = Callable[[int, int], None]
 _REPORT_EVERY_S = 0.1
+_LONGEST_TURN_S = 0.2
+_window_idle = threading.Event()
+_window_idle.set()
+_packing = threading.Lock()
+
+
+@contextmanager
+def window_first() -> Iterator[None]:
+    """For the GUI thread's longer steps. Threads that share Python's lock with it wait at `give_way`."""
+    outermost = _window_idle.is_set()
+    _window_idle.clear()
+    try:
+        yield
+    finally:
+        if outermost:
+            _window_idle.set()
+
+
+def give_way() -> None:
+    _window_idle.wait(_LONGEST_TURN_S)
 
 
 def as_input_error(error: BaseException) -> InputError:
@@ -39,10 +59,14 @@ class _Pieces(list[bytes]):
     def write(self, piece: bytes) -> None:
         """Being Python, this lets other threads run; `pickle.dumps` holds them up until it is done."""
         self.append(bytes(piece))
+        if len(self) > 1:
+            time.sleep(0.002)
+            give_way()
 
 
 def _send(pipe: IO[bytes], message: object) -> None:
-    pickle.dump(message, pieces := _Pieces())
+    with _packing:  # several large messages at once would crowd the window out
+        pickle.dump(message, pieces := _Pieces())
     pipe.writelines(pieces)
     pipe.flush()
 
@@ -130,7 +154,7 @@ def _main() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what a library prints must not land among the replies
     start_log(["helper"])
     with suppress(psutil.Error):  # a running session comes first
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 15))
     with suppress(EOFError, OSError, KeyboardInterrupt, pickle.UnpicklingError):
         _serve(sys.stdin.buffer, replies)
     os._exit(0)

@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
+from labapp.shell.helper import window_first
 from labapp.shell.widgets.layout import button, column, row
 from labapp.shell.widgets.text import ElidedLabel, Label
 
@@ -48,10 +49,12 @@ class Page(QWidget):
     def refresh_soon(self) -> None:
         self._stale = not self.isVisible()
         if not self._stale:
-            self.refresh()
+            with window_first():
+                self.refresh()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         if self._stale:
             self._stale = False
-            self.refresh()
+            with window_first():
+                self.refresh()

@@ -11,7 +11,7 @@ from PySide6.QtGui import QImage
 from shiboken6 import isValid
 
 from labapp.common.problems import InputError
-from labapp.shell.helper import Progress, as_input_error
+from labapp.shell.helper import Progress, as_input_error, give_way
 
 T = TypeVar("T")
 
@@ -117,6 +117,7 @@ class Worker(QObject):
                 post(self, lambda: self.progressed.emit(count, total))
 
         try:
+            give_way()
             ending = done, job(progress)
         except _Superseded:
             ending = None, None
