@@ -4,6 +4,7 @@ import io
 from dataclasses import asdict, dataclass
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import av
 import numpy as np
@@ -19,6 +20,8 @@ BARE_STREAMS = ("h264", "hevc", "vvc", "obu", "av1", "mpegvideo")
 # FFmpeg goes by content, and playlists among its formats would open other files and addresses.
 _FORMATS = ",".join((*BARE_STREAMS, "mov", "matroska", "avi", "mpegts", "mpeg", "mxf", "nut", "ivf"))
 _SEGMENT, _SITING_ACROSS, _SITING_DOWN = b"\x18\x53\x80\x67", b"\x55\xb7\x81", b"\x55\xb8\x81"  # Matroska's
+# Before 19, PyAV refuses a title that is not UTF-8 unless told otherwise; since then it has no such option.
+_ANY_TITLE: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Index:
 def open_video(path: Path) -> tuple[InputContainer, av.VideoStream]:
     path.open("rb").close()  # for the system's own reason, if it cannot be opened
     options = {"format_whitelist": _FORMATS, "protocol_whitelist": "file"}
-    container = av.open(f"file:{path.absolute()}", container_options=options, metadata_errors="replace")
+    container = av.open(f"file:{path.absolute()}", container_options=options, **_ANY_TITLE)
     try:
         cover = av.stream.Disposition.attached_pic
         stream = next((one for one in container.streams.video if not one.disposition & cover), None)

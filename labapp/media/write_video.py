@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
 import av
@@ -78,8 +78,10 @@ def write_planes(
     full_range: bool = False,
 ) -> None:
     frames = iter(frames)
-    first = next(frames)
-    height, width = first[0].shape
+    head = list(islice(frames, 3))
+    height, width = head[0][0].shape
+    if encoder == "libx265" and len(head) < 3:  # with B-frames, so short a clip gets random decoding times
+        options = options | {"x265-params": f"{options.get('x265-params', 'log-level=none')}:bframes=0"}
     with _draft(path) as draft, av.open(f"file:{draft.absolute()}", "w") as container:
         stream = container.add_stream(encoder, _fraction(fps), options | {"chroma_sample_location": "left"})
         assert isinstance(stream, av.VideoStream)
@@ -89,7 +91,7 @@ def write_planes(
         context.color_range = 2 if full_range else 1
         if audio is not None:
             _add_sound(container, audio, "flac" if path.suffix.casefold() == ".mkv" else "aac")
-        for index, planes in enumerate(chain([first], frames)):
+        for index, planes in enumerate(chain(head, frames)):
             picture = av.VideoFrame(width, height, "yuv420p10le")
             for plane, codes in zip(picture.planes, planes, strict=True):
                 np.frombuffer(plane, "<u2").reshape(plane.height, -1)[:, : plane.width] = codes  # type: ignore[call-overload]

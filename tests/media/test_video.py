@@ -10,6 +10,7 @@ from labapp.media.audio import read_audio
 from labapp.media.clip import open_clip, probe, read_frame
 from labapp.media.inspect import inspect
 from labapp.media.light import to_light
+from labapp.media.spec import ClipSpec
 from labapp.media.write_video import write_video, write_yuv
 from tests.media.helpers import (
     LINEAR_709,
@@ -31,6 +32,7 @@ FRAMES = [flat_yuv(code_of(n)) for n in range(30)]
 
 
 def hevc(path, frames=FRAMES, more="", **keywords):
+    more += ":bframes=0" * (len(frames) < 3)  # else x265 gives so short a clip random decoding times
     options = {"preset": "ultrafast", "x265-params": X265 + more}
     return encoded(path, frames, "libx265", "yuv420p10le", options=options, **HDR | keywords)
 
@@ -252,3 +254,11 @@ def test_written_video_reads_back_as_the_same_light(tmp_path, name):
             to_light(read_frame(spec(path), index)[0], LINEAR_709), nits, atol=0.02 * max(nits)
         )
     assert [file.name for file in tmp_path.iterdir()] == [name]
+
+
+def test_a_title_that_is_not_utf8_does_not_keep_a_clip_from_opening(tmp_path):
+    path = numbered_clip(tmp_path / "a.mp4", count=3)
+    data = path.read_bytes()
+    assert b"VideoHandler" in data
+    path.write_bytes(data.replace(b"VideoHandler", "VidéoHandler".encode("cp1252")))
+    assert probe(ClipSpec((path,))).frames == 3
