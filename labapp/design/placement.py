@@ -18,19 +18,13 @@ def place(sizes: Sequence[Size], screen: Size, gap: int, columns: int = 0, below
     top = (screen[1] - height) // 2
     if height + below <= screen[1]:
         top = min(top, screen[1] - below - height)
+    centred = not columns and top == (screen[1] - height) // 2
     corners = []
     for row in _rows(sizes, columns):
         row_width, row_height = extent(row, gap)
         left = (screen[0] - row_width) // 2
         for w, h in row:
-            corners.append(
-                (
-                    left,
-                    (screen[1] - h) // 2
-                    if _centred(screen, top, height, columns)
-                    else top + (row_height - h) // 2,
-                )
-            )
+            corners.append((left, (screen[1] - h) // 2 if centred else top + (row_height - h) // 2))
             left += w + gap
         top += row_height + gap
     return corners
@@ -39,10 +33,6 @@ def place(sizes: Sequence[Size], screen: Size, gap: int, columns: int = 0, below
 def panel_height(screen: Size) -> int:
     """Rows that the controls take when they are shown together with pictures."""
     return round(min(screen[1] / 1080, screen[0] / 1440) * 220)
-
-
-def _centred(screen: Size, top: int, height: int, columns: int) -> bool:
-    return not columns and top == (screen[1] - height) // 2
 
 
 def _rows(sizes: Sequence[Size], columns: int) -> list[Sequence[Size]]:

@@ -67,7 +67,7 @@ class Ballot:
             case Digit() if entry.scale.kind == "category":
                 self._last_digit = action.digit
                 self._set(_typed(entry.scale, value, action.digit, last_digit))
-            case Digit() if _numbered(entry):
+            case Digit() if entry.numbered:
                 self._set(_nth(entry, action.digit - 1))
             case Pick():
                 if self._set(_nth(entry, action.index)):
@@ -115,11 +115,6 @@ def value_at(entry: Entry, share: float) -> Value | None:
     return _nth(entry, min(int(share * count), count - 1))
 
 
-def _numbered(entry: Entry) -> bool:
-    """A choice among more than two pictures, which go by number."""
-    return "c" in dict(entry.options)
-
-
 def _nth(entry: Entry, index: int) -> Value | None:
     values: Sequence[Value] = [value for value, _ in entry.options] or entry.scale.grades[::-1]
     return values[index] if entry.scale.kind != "continuous" and 0 <= index < len(values) else None
@@ -133,7 +128,7 @@ def _typed(scale: Scale, value: Value | None, digit: int, last_digit: int | None
 
 def _moved(entry: Entry, value: Value | None, key: str) -> Value | None:
     scale = entry.scale
-    if _numbered(entry):
+    if entry.numbered:
         values = [option for option, _ in entry.options]
         at = values.index(str(value)) if value else -1 if key == "right" else 1
         return _nth(entry, at + (1 if key == "right" else -1)) if key in ("left", "right") else None

@@ -57,6 +57,11 @@ class Entry:
     value: Value | None = None
     enabled: bool = True
 
+    @property
+    def numbered(self) -> bool:
+        """A choice among more than two pictures, which go by number."""
+        return "c" in dict(self.options)
+
 
 @dataclass(frozen=True)
 class BallotView:

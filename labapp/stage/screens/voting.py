@@ -101,7 +101,7 @@ def hint(canvas: Canvas, scene: Scene, seats: Sequence[Seat]) -> str:
         tab = [say("Tab goes to the next.")] * (len(ballot.entries) > 1)
         text = "  ".join(
             [
-                keys["category" if "c" in dict(entry.options) else entry.scale.kind],
+                keys["category" if entry.numbered else entry.scale.kind],
                 *tab,
                 say("Enter confirms."),
             ]
