@@ -12,6 +12,7 @@ from labapp.stage.screens.glyphs import font_problems
 from labapp.stage.screens.preview import preview_screens
 from labapp.stage.screens.stimulus import Hand
 from tests.support.experiments import experiment
+from tests.support.media import exr
 from tests.support.sessions import NO_DUMMIES, Sitting
 
 SIZE = (640, 480)
@@ -111,3 +112,17 @@ def test_the_preview_shows_each_distinct_screen(tmp_path):
     titles = ["Instructions", "Grey A", "Stimulus", "Grey B", "Stimulus", "Grey A*", "Grey B*", "Vote"]
     assert [title for title, _ in screens] == titles
     assert screens[2][1][240, 320, 0] in (30, 35)
+
+
+def test_zoom_enlarges_the_middle_of_each_picture_to_the_same_size(tmp_path):
+    ramp = np.broadcast_to(100 + np.arange(64.0)[:, None], (48, 64, 3))
+    file = exr(tmp_path / "ramp.exr", ramp.astype(np.float32)).name
+    rows = [
+        {"source": "x", "condition": c, "level": n, "file": file} for n, c in enumerate(("ref", "a", "b"))
+    ]
+    sitting = Sitting(experiment(tmp_path, "flicker", rows=rows, task={"zoom": 2}))
+    sitting.to_vote()
+    for left in (240, 336):
+        assert light(sitting)[240, left : left + 64, 1] == pytest.approx(
+            np.repeat(np.arange(116, 148), 2), abs=0.01
+        )
