@@ -3,21 +3,19 @@
 import base64
 import hashlib
 import json
-import math
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from labapp.analysis.plots.figures import render
 from labapp.analysis.results import Analysis, Part, Table
 from labapp.analysis.study import Progress
-from labapp.analysis.writing import csv_text
+from labapp.analysis.writing import cell_text, csv_text
 from labapp.common.problems import refusal
 from labapp.common.resources import data_dir
 from labapp.common.text import write_atomically
@@ -130,19 +128,8 @@ def _shown(table: Table, file: str) -> _Shown:
     frame = table.frame.head(MAX_SHOWN_ROWS).drop(columns=["question", "reason"], errors="ignore")
     frame = frame.loc[:, (frame.astype(object).fillna("") != "").any()]
     numeric = [pd.api.types.is_numeric_dtype(column) and column.dtype != bool for _, column in frame.items()]
-    cells = [[_cell(value, str(name)) for value in column.tolist()] for name, column in frame.items()]
+    cells = [
+        [cell_text(value, str(name), "−") for value in column.tolist()] for name, column in frame.items()
+    ]
     visible = Table(table.name, table.title, table.note, table.frame[frame.columns])
     return _Shown(visible, file, numeric, list(zip(*cells, strict=True)))
-
-
-def _cell(value: object, column: str) -> str:
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if not isinstance(value, float):
-        return "" if value is None else str(value)
-    if math.isnan(value):
-        return ""
-    if value < 0.001 and (column == "p" or column.startswith("p_") or column.endswith("_p")):
-        return "< 0.001"
-    text = f"{value:.0f}" if column == "df" else f"{round(value, 3) + 0.0:.3f}"
-    return text.replace("-", "−")

@@ -1,9 +1,11 @@
-"""Tables as CSV and as workbooks, in which text stays text."""
+"""Tables as CSV, as workbooks and for reading, in which text stays text."""
 
 import io
+import math
 import re
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from labapp.common.problems import refusal
@@ -66,3 +68,17 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def cell_text(value: object, column: str, minus: str = "-") -> str:
+    """A table's cell, for reading on a page or a screen."""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if not isinstance(value, float):
+        return str(value)
+    if value < 0.001 and "p" in column.split("_"):
+        return "< 0.001"
+    text = f"{value:.0f}" if column == "df" else f"{round(value, 3) + 0.0:.3f}"
+    return text.replace("-", minus)

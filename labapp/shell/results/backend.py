@@ -1,6 +1,5 @@
 """The analysis behind the Results page. It runs in the helper's process, and sends back plain data."""
 
-import math
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -128,19 +127,11 @@ def table(progress: Progress, source: Source, name: str) -> TextTable:
 
 
 def _as_text(note: str, frame: "pd.DataFrame") -> TextTable:
+    from labapp.analysis.writing import cell_text
+
     if len(frame) > MAX_ROWS_SHOWN:
         note += f" The first {MAX_ROWS_SHOWN:,} of {len(frame):,} rows; the report's folder has them all."
     frame = frame.head(MAX_ROWS_SHOWN).dropna(axis=1, how="all")
-    columns = [[_cell(value, str(name)) for value in column.tolist()] for name, column in frame.items()]
+    columns = [[cell_text(value, str(name)) for value in column.tolist()] for name, column in frame.items()]
     numeric = [at for at, kind in enumerate(frame.dtypes) if kind.kind in "iuf"]
     return TextTable(note.strip(), [str(name) for name in frame], list(zip(*columns, strict=True)), numeric)
-
-
-def _cell(value: object, column: str) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        if value < 0.001 and "p" in column.split("_"):
-            return "< 0.001"
-        return "" if math.isnan(value) else f"{round(value, 3) + 0.0:.3f}"
-    return "" if value is None else str(value)
