@@ -19,6 +19,7 @@ def back_up(record: Record) -> Path | None:
     """Each backup holds all that the ones before it do, so only the newest are kept."""
     if record.path is None:
         return None
+    record.take_in()
     record.verify()  # a damaged record must not push out the good copies
     folder, prefix = backup_folder(record.path), f"{record.path.stem}-{record.id[:8]}"
     target = folder / f"{prefix}-{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}.sqlite"

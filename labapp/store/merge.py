@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 
 from labapp.common.problems import Problem, raise_errors
 from labapp.design.experiment import Experiment
@@ -10,7 +11,7 @@ from labapp.store.answers import first_checksums
 from labapp.store.erase import erase_everywhere
 from labapp.store.record import Record
 from labapp.store.runs import latest_setup
-from labapp.store.subjects import code_hash
+from labapp.store.stamps import code_hash, new_id
 
 # In the order that their references need, each with the column that names its subject.
 _TABLES = {
@@ -72,6 +73,7 @@ def _merge(record: Record, other: Record, experiment: Experiment) -> Merged:
         erase_everywhere(record, sorted(to_erase))
     added = {}
     with record.transaction() as db:
+        ours = _latest_fields(record)
         for table, subject in _TABLES.items():
             columns = [row[1] for row in other.rows(f"PRAGMA table_info({table})")]
             names = ", ".join(name for name in columns if name != "seq")
@@ -82,7 +84,17 @@ def _merge(record: Record, other: Record, experiment: Experiment) -> Merged:
             added[table] = db.executemany(
                 f"INSERT OR IGNORE INTO {table} ({names}) VALUES ({marks})", kept
             ).rowcount
+        # The last row counts, so a field that was corrected here is said again after their older one.
+        for key, (text, time) in _latest_fields(record).items():
+            if key in ours and ours[key][0] != text and ours[key][1] > time:
+                row = [new_id(), *key, ours[key][0], ours[key][1].isoformat(timespec="milliseconds")]
+                db.execute("INSERT INTO subject_fields VALUES (NULL, ?, ?, ?, ?, ?)", row)
     return Merged(added["subjects"], added["answers"], len(left_out), len(to_erase))
+
+
+def _latest_fields(record: Record) -> dict[tuple[str, str], tuple[str, datetime]]:
+    rows = record.rows("SELECT subject, field, value, time FROM subject_fields ORDER BY seq")
+    return {(code, key): (text, datetime.fromisoformat(time)) for code, key, text, time in rows}
 
 
 def _enrolments(record: Record) -> dict[str, str]:

@@ -3,12 +3,12 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from labapp.common.problems import refusal
+from labapp.common.problems import InputError, refusal
 from labapp.store.errors import damaged, explained, unwritable
 from labapp.store.schema import APPLICATION_ID, FORMAT_VERSION, MIGRATIONS, SCHEMA
 from labapp.store.stamps import new_id, now
@@ -17,19 +17,37 @@ BUSY_WAIT_S = 15
 
 
 @contextmanager
-def exclusive(path: Path, purpose: str = "running") -> Iterator[None]:
-    """Keeps out a second session, merge or erasure. The system frees the lock if its holder is killed."""
-    lock = FileLock(path.with_name(f".{path.stem}.{purpose}.lock"))
+def _locked(path: Path, purpose: str, wait_s: float) -> Iterator[bool]:
+    """Whether the lock was had in that time. The system frees it if its holder is killed."""
+    # Real and simulated results share their locks, as their sessions share the screen.
+    lock = FileLock(path.with_name(f".{path.stem.removesuffix('-simulated')}.{purpose}.lock"))
+    with explained(path), suppress(Timeout):
+        lock.acquire(timeout=wait_s)
     try:
-        lock.acquire(timeout=0.5 if purpose == "running" else BUSY_WAIT_S)
-    except Timeout:
-        raise refusal(path.parent, "A session of this experiment is running.", "Let it end first.") from None
-    except OSError as error:
-        raise unwritable(path, error.strerror or str(error)) from None
-    try:
-        yield
+        yield lock.is_locked
     finally:
         lock.release()
+
+
+def _busy(path: Path) -> InputError:
+    return refusal(path.parent, "Another labapp is writing the results.", "Let it finish, or close it.")
+
+
+def sole_writer(path: Path) -> AbstractContextManager[bool]:
+    """For a short write that can be left to another writer. Says whether there is none."""
+    return _locked(path, "writing", 0)
+
+
+@contextmanager
+def exclusive(path: Path) -> Iterator[None]:
+    """Keeps out a second session, merge or erasure, and every other writer."""
+    with _locked(path, "running", 0.5) as alone:
+        if not alone:
+            raise refusal(path.parent, "A session of this experiment is running.", "Let it end first.")
+        with _locked(path, "writing", BUSY_WAIT_S) as free:
+            if not free:
+                raise _busy(path)
+            yield
 
 
 def lay_out(connection: sqlite3.Connection, simulated: bool) -> None:
@@ -43,9 +61,11 @@ def lay_out(connection: sqlite3.Connection, simulated: bool) -> None:
 def create(path: Path, simulated: bool) -> None:
     # Built aside and renamed, so that a crash cannot leave half a record.
     draft = path.with_name(f".{path.name}.part")
-    with exclusive(path, "creating"), explained(path):
+    with _locked(path, "creating", BUSY_WAIT_S) as alone, explained(path):
         if path.exists():
             return
+        if not alone:
+            raise _busy(path)
         if _has_log(path):
             cause = f"{path.name} is missing, but its log, which may hold votes, is here."
             raise refusal(f"{path}-wal", cause, f"Put {path.name} back, or move this file to where it went.")

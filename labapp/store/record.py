@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from labapp.common.problems import refusal
+from labapp.store import inbox
 from labapp.store.errors import StoreError, damaged, explained
 from labapp.store.opening import BUSY_WAIT_S, check_header, check_version, connect, create, lay_out, migrate
 
@@ -25,8 +26,8 @@ def results_path(given: Path, simulated: bool = False) -> Path:
 class Record:
     """An open results file. The other modules of this package query it."""
 
-    def __init__(self, connection: sqlite3.Connection, path: Path | None) -> None:
-        self.connection, self.path = connection, path
+    def __init__(self, connection: sqlite3.Connection, path: Path | None, write: bool = False) -> None:
+        self.connection, self.path, self._writing = connection, path, write
         self._identity = path.stat() if path else None
         meta = dict(self.rows("SELECT key, value FROM meta"))
         self.id: str = meta["id"]
@@ -34,7 +35,10 @@ class Record:
 
     @classmethod
     def open(cls, path: Path, *, write: bool = False, simulated: bool | None = None) -> Self:
-        """Open, for writing also create. If `simulated` is given, the file must be of that kind."""
+        """Open, for writing also create. If `simulated` is given, the file must be of that kind.
+
+        A writer holds `exclusive` or `sole_writer` for as long as the record is open.
+        """
         if not path.exists():
             if not write:
                 raise refusal(
@@ -47,12 +51,13 @@ class Record:
             try:
                 check_version(path, connection)
                 connection = migrate(connection, path, write)
-                record = cls(connection, path)
+                record = cls(connection, path, write)
                 if simulated is not None and record.simulated != simulated:
                     kind = "simulated" if record.simulated else "real"
                     raise refusal(
                         path, f"The file holds {kind} votes.", "Real and simulated votes never mix."
                     )
+                record.take_in()
             except BaseException:
                 connection.close()
                 raise
@@ -109,6 +114,18 @@ class Record:
             self.connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
         self.connection.execute(f"PRAGMA busy_timeout = {BUSY_WAIT_S * 1000}")
 
+    def take_in(self) -> None:
+        """A writer stores the fields that others have left in the inbox."""
+        with explained(self.path):
+            if self._writing and (edits := inbox.waiting(self.path)):
+                self.verify()
+                with self.transaction() as db:
+                    for edit in edits.values():
+                        inbox.enter(db, edit)
+                with suppress(PermissionError):  # on Windows, a reader has it open; the next writer gets it
+                    for file in edits:
+                        file.unlink(missing_ok=True)
+
     def _check_still_there(self) -> None:
         # SQLite would go on writing to a deleted file without complaint.
         if self.path and self._identity:
@@ -121,6 +138,9 @@ class Record:
             )
 
     def close(self) -> None:
+        with suppress(StoreError):  # they are safe where they are
+            self.take_in()
+        self._writing = False
         self.connection.close()
 
     def __enter__(self) -> Self:

@@ -3,8 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 
@@ -13,9 +12,10 @@ from labapp.common.tables import column_key, guard_formula, read_table
 from labapp.common.text import clean, comma_is_ambiguous, parse_number, read_bytes, write_atomically
 from labapp.design.sections import SubjectField, SubjectSettings
 from labapp.store.erase import erase_subject
-from labapp.store.opening import exclusive
+from labapp.store.inbox import Edit, post
+from labapp.store.opening import create, exclusive, sole_writer
 from labapp.store.record import Record, results_path
-from labapp.store.subjects import Subject, add_subject, list_subjects, subject_code
+from labapp.store.subjects import Subject, list_subjects, refuse_erased, subject_code
 
 MAX_SUBJECTS = 10_000
 MAX_ANSWER_LENGTH = 10_000
@@ -188,19 +188,18 @@ def read_roster(folder: Path) -> list[Subject]:
         return list_subjects(record)
 
 
-@contextmanager
-def _writing(folder: Path) -> Iterator[Record]:
-    with Record.open(results_path(folder), write=True, simulated=False) as record, record.transaction():
-        yield record
-
-
-def store_subjects(folder: Path, subjects: Mapping[str, Mapping[str, str]]) -> None:
-    """All or none. Fields that are not named stay as they were."""
-    for code in subjects:
-        subject_code(code)  # before a results file is made for nothing
-    with _writing(folder) as record:
-        for code, answers in subjects.items():
-            add_subject(record, code, answers)
+def store_subjects(folder: Path, subjects: Edit) -> None:
+    """All or none. Fields that are not named stay as they were. It never waits for a session."""
+    path, edit = results_path(folder), {subject_code(code): dict(subjects[code]) for code in subjects}
+    if not path.exists():
+        create(path, simulated=False)
+    with Record.open(path, simulated=False) as record:
+        for code in edit:
+            refuse_erased(record, code)
+    post(path, edit)
+    with sole_writer(path) as alone:
+        if alone:
+            Record.open(path, write=True).close()
 
 
 def erase(folder: Path, code: str) -> None:

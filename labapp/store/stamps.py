@@ -1,5 +1,6 @@
-"""The time and the id that rows are stamped with."""
+"""The times, ids and hashes that rows are stamped with."""
 
+import hashlib
 import uuid
 from datetime import datetime
 
@@ -10,3 +11,7 @@ def now() -> str:
 
 def new_id() -> str:
     return uuid.uuid4().hex
+
+
+def code_hash(code: str) -> str:
+    return hashlib.sha256(code.encode()).hexdigest()

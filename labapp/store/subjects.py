@@ -1,6 +1,5 @@
 """Who the subjects are, and how far each has come."""
 
-import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import count, islice
@@ -8,8 +7,9 @@ from pathlib import Path
 
 from labapp.common.problems import refusal
 from labapp.common.text import clean
+from labapp.store import inbox
 from labapp.store.record import Record, results_path
-from labapp.store.stamps import new_id, now
+from labapp.store.stamps import code_hash
 
 MAX_CODE_LENGTH = 64
 
@@ -35,12 +35,12 @@ def subject_code(typed: str) -> str:
     return code
 
 
-def code_hash(code: str) -> str:
-    return hashlib.sha256(code.encode()).hexdigest()
+def was_erased(record: Record, code: str) -> bool:
+    return bool(record.rows("SELECT 1 FROM erased WHERE code_hash = ?", [code_hash(code)]))
 
 
 def refuse_erased(record: Record, code: str) -> None:
-    if record.rows("SELECT 1 FROM erased WHERE code_hash = ?", [code_hash(code)]):
+    if was_erased(record, code):
         raise refusal("subject", f"Subject '{code}' was erased on request.", "Use another code.", "subject")
 
 
@@ -49,22 +49,12 @@ def add_subject(record: Record, typed: str, fields: Mapping[str, str] | None = N
     code = subject_code(typed)
     with record.transaction() as db:
         refuse_erased(record, code)
-        db.execute("INSERT OR IGNORE INTO subjects VALUES (?, ?)", [code, now()])
-        known = dict(
-            record.rows("SELECT field, value FROM subject_fields WHERE subject = ? ORDER BY seq", [code])
-        )
-        db.executemany(
-            "INSERT INTO subject_fields VALUES (NULL, ?, ?, ?, ?, ?)",
-            [
-                (new_id(), code, key, text, now())
-                for key, text in (fields or {}).items()
-                if known.get(key, "") != text
-            ],
-        )
+        inbox.enter(db, {code: fields or {}})
     return code
 
 
 def list_subjects(record: Record) -> list[Subject]:
+    edits = inbox.waiting(record.path)  # first, so that none slips between the inbox and the record
     query = "SELECT code, slot FROM subjects LEFT JOIN enrolments ON subject = code ORDER BY subjects.rowid"
     subjects = {code: Subject(code, slot) for code, slot in record.rows(query)}
     for code, key, text in record.rows("SELECT subject, field, value FROM subject_fields ORDER BY seq"):
@@ -74,6 +64,10 @@ def list_subjects(record: Record) -> list[Subject]:
             SELECT 1 FROM answers WHERE answers.subject = trials.subject AND trial = number)), count(*)
         FROM trials WHERE origin = 'planned' AND role = 'test' GROUP BY subject, session"""):
         subjects.setdefault(code, Subject(code)).sessions[session] = (done, planned)
+    for code, fields in (entry for edit in edits.values() for entry in edit.items()):
+        if not was_erased(record, code):
+            own = subjects.setdefault(code, Subject(code)).fields
+            own |= {key: text for key, text in fields.items() if own.get(key, "") != text}
     return list(subjects.values())
 
 

@@ -78,6 +78,8 @@ def test_erasing_reaches_free_pages_and_backups(tmp_path):
     loaded = station(tmp_path, "kept", "Zoë-forget-me")
     with Record.open(tmp_path / "results.sqlite", write=True) as record:
         add_subject(record, "Zoë-forget-me", {"remark": "forget-me too"})
+        (tmp_path / ".results.inbox").mkdir()
+        (tmp_path / ".results.inbox" / ".1.part").write_text('{"Zo\\u00eb-forget-me": {"ag')
         erase_subject(record, "Zoë-forget-me")
         assert [subject.code for subject in list_subjects(record)] == ["kept"]
         assert not [
@@ -117,3 +119,20 @@ def test_a_station_that_is_still_voting_merges_as_it_stood(tmp_path, cli, monkey
     monkeypatch.setattr(Record, "rows", vote_in_between)
     assert "1 subjects and 1 answers" in cli("merge", here, tmp_path / "there")[1]
     assert "own results" in cli("merge", here, here)[2]
+
+
+def test_a_corrected_field_outlives_a_merge_with_its_older_value(tmp_path, cli):
+    here, there = station(tmp_path / "here", "a").folder, station(tmp_path / "there", "b").folder
+    cli("subjects", "add", there, "a", "consent=yes")
+    cli("subjects", "add", here, "a", "consent=no")
+    for target, other in ((here, there), (there, here)):
+        assert cli("merge", target, other)[0] == 0
+        with Record.open(target / "results.sqlite") as record:
+            assert {s.code: s.fields for s in list_subjects(record)}["a"] == {"consent": "no"}
+
+
+def test_pictures_may_change_once_the_only_pilot_is_erased(tmp_path):
+    station(tmp_path, "pilot")
+    erase(tmp_path, "pilot")
+    station(tmp_path, "a", "b", size=(8, 8))
+    assert set(votes(tmp_path)["subject"]) == {"a", "b"}

@@ -1,5 +1,7 @@
 import shutil
 import sqlite3
+import threading
+import time
 from contextlib import closing
 from pathlib import Path
 
@@ -8,9 +10,11 @@ import pytest
 from labapp.common.problems import InputError
 from labapp.store import backups, opening
 from labapp.store.location import location_problems
-from labapp.store.opening import exclusive
+from labapp.store.opening import exclusive, sole_writer
 from labapp.store.record import Record
+from labapp.store.roster import read_roster, store_subjects
 from labapp.store.runs import list_runs
+from labapp.store.subjects import list_subjects
 from labapp.store.votes import read_votes
 from tests.support.experiments import experiment, grid
 from tests.support.sessions import NO_DUMMIES, Sitting
@@ -56,7 +60,8 @@ def test_a_damaged_or_newer_file_is_refused_untouched(sitting, cli, tmp_path, da
         }
         path.write_bytes(spoilt[damage])
     before = path.read_bytes()
-    for command in (["run", tmp_path, "--subject", "x"], ["export", tmp_path], ["check", tmp_path]):
+    writers = (["run", tmp_path, "--subject", "x"], ["subjects", "add", tmp_path, "x"])
+    for command in (*writers, ["export", tmp_path], ["check", tmp_path]):
         status, _, message = cli(*command)
         assert status == 2
         assert ("newer labapp" if damage == "newer" else "damaged") in message
@@ -127,3 +132,42 @@ def test_network_and_synced_folders_get_a_warning(tmp_path, folder, system, caus
         tmp_path / folder, [(tmp_path.anchor, "cifs", ""), (str(tmp_path.resolve()), system, "")]
     )
     assert [cause in problem.cause for problem in problems] == ([True] if cause else [])
+
+
+def test_others_leave_their_fields_for_the_session_and_never_write(sitting, tmp_path):
+    path = sitting.record.path
+    with exclusive(path):
+        # Any other connection's commit would move this number, and would have to wait for this one.
+        version = sitting.record.rows("PRAGMA data_version")
+        with sitting.record.transaction():
+            store_subjects(tmp_path, {"s": {"age": "30"}, "next": {}})
+        store_subjects(tmp_path, {"s": {"age": "31"}})
+        sitting.vote(2)
+        assert sitting.record.rows("PRAGMA data_version") == version
+        assert [(s.code, s.fields) for s in read_roster(tmp_path)] == [("s", {"age": "31"}), ("next", {})]
+        left = {file: file.read_bytes() for file in tmp_path.glob(".results.inbox/*")}
+        sitting.close()
+    assert len(left) == 2 and not any(file.exists() for file in left)
+    for file, content in left.items():  # as if the session were killed before it removed them
+        file.write_bytes(content)
+    Record.open(path, write=True).close()
+    with Record.open(Path(shutil.copy(path, tmp_path / "copy.sqlite"))) as copy:
+        assert [(s.code, s.fields) for s in list_subjects(copy)] == [("s", {"age": "31"}), ("next", {})]
+
+
+def test_a_session_waits_for_a_short_write_and_names_a_stuck_one(tmp_path, monkeypatch):
+    path, holding = tmp_path / "results.sqlite", threading.Event()
+
+    def write():
+        with sole_writer(path):
+            holding.set()
+            time.sleep(0.2)
+
+    (writer := threading.Thread(target=write)).start()
+    holding.wait()
+    with exclusive(path), sole_writer(path) as alone:
+        assert not alone
+    writer.join()
+    monkeypatch.setattr(opening, "BUSY_WAIT_S", 0.05)
+    with sole_writer(path), pytest.raises(InputError, match="Another labapp is writing"), exclusive(path):
+        pass
