@@ -9,10 +9,11 @@ import tomlkit
 from labapp.common.problems import Problem, raise_errors, refusal
 from labapp.common.resources import builtin_names, find_named
 from labapp.common.settings import key_name, read_toml, without_windows_paths
-from labapp.common.tables import read_table, write_csv
+from labapp.common.tables import column_key, read_table, write_csv
 from labapp.common.text import portable_path, read_bytes, resolve_path, write_atomically
 from labapp.design.experiment_file import FILE_NAME
 from labapp.design.load import experiment_path, read_experiment
+from labapp.design.tracking import MAP_COLUMNS
 
 
 def continue_as_copy(given: Path | str, folder: Path, text: str | None = None) -> Path:
@@ -69,8 +70,8 @@ def _put(table: Any, key: str, value: str) -> None:
 def _moved_table(path: Path, encoding: str | None, home: Path, folder: Path) -> str:
     table = read_table(path, ("source", "condition", "file"), ("file_right",), encoding=encoding)
     for _, cells in table.rows:
-        for column in ("file", "file_right"):
-            if cells.get(column):
+        for column in cells:
+            if cells[column] and column_key(column) in ("file", "file_right", *MAP_COLUMNS):
                 names = filter(str.strip, cells[column].split("|"))
                 cells[column] = " | ".join(portable_path(resolve_path(home, name), folder) for name in names)
     return write_csv(table.columns, [cells for _, cells in table.rows])

@@ -8,7 +8,7 @@ from pathlib import Path
 from labapp.common.problems import Problem, refusal
 from labapp.common.text import clean, counted, some_of
 from labapp.design import name_parts
-from labapp.design.name_parts import Words, joined, keys, natural_key
+from labapp.design.name_parts import Words, joined, keys, natural_key, sounds_like_condition
 from labapp.design.name_split import split_names
 from labapp.design.stimuli import MAX_STIMULI
 from labapp.design.trial import REFERENCE
@@ -85,6 +85,20 @@ def guess_entries(entries: Sequence[Entry], folder: Path) -> Guess:
     return Guess(rows, holes, notes)
 
 
+def _without_lone_folders(named: list[_Named], lone_source: str) -> tuple[list[_Named], str]:
+    """Folders that hold all the files tell none apart. The innermost can name a lone source."""
+    while True:
+        outer = {tuple(w.text for w in one.words if w.level == one.words[0].level > 0) for one in named}
+        if (
+            len(outer) > 1
+            or not (folder := outer.pop())
+            or sounds_like_condition([t.casefold() for t in folder])
+        ):
+            return named, lone_source
+        lone_source = joined(named[0].words[: len(folder)])
+        named = [replace(one, words=one.words[len(folder) :]) for one in named]
+
+
 def _words(entry: Entry, folder: Path) -> Words:
     inside = entry.path.is_relative_to(folder)
     parts = [*(entry.path.parent.relative_to(folder).parts if inside else ()), entry.name]
@@ -126,7 +140,9 @@ def _join_views(named: list[_Named]) -> list[_Named]:
 
 
 def _rows(named: list[_Named], training: bool, lone_source: str) -> list[GuessedRow]:
+    named, inner = _without_lone_folders(named, lone_source)
     marks = name_parts.TRAINING_WORD
+    lone_source = lone_source if marks.fullmatch(inner.casefold()) else inner
     plain = [
         tuple(w for w in one.words if not w.format and not (training and marks.fullmatch(w.key)))
         for one in named

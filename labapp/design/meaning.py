@@ -1,16 +1,23 @@
 """What gives a vote its meaning, and whether an edit has changed it."""
 
+import hashlib
 import json
 from collections.abc import Iterator
 from dataclasses import asdict
+from pathlib import PureWindowsPath
 from typing import Any
 
-from labapp.common.problems import Problem, Severity
+from labapp.common.problems import Problem, Severity, collect
 from labapp.common.text import some_of
 from labapp.design.experiment import Experiment
 from labapp.design.facts import is_still
+from labapp.design.ladder import ladders, value_of
 from labapp.design.stimuli import Stimulus
-from labapp.design.tracking import SEEN_KEYS, tracked_mode
+from labapp.design.tracking import MAP_COLUMNS, SEEN_KEYS, steered, tracked_mode
+from labapp.media.checksum import checksum
+from labapp.media.opening import RAW_SUFFIXES
+from labapp.media.raw_names import fps_in_name, read_name
+from labapp.media.settings import MediaSettings
 
 _UNDO = "Undo the edit, or continue the experiment as a copy."
 _PEAK_DRIFT = 1.2  # a new calibration moves the peak a little; more than this is another display
@@ -25,6 +32,7 @@ _REASONS = {
     "voting": "earlier subjects voted at another moment",
     "playback": "earlier subjects switched between clips in another way",
     "task": "earlier subjects had another task",
+    "ladders": "earlier levels and thresholds count other rungs",
     "tracking": "earlier subjects saw another screen",
     "display": "earlier subjects saw other light",
     "plan": "subjects who have started keep their plans, and only new ones get the change",
@@ -35,11 +43,24 @@ _REASONS = {
 _WARNINGS: tuple[str, ...]
 _WARNINGS = ("plan", "seed", "language", "screen.distance_m", "screen.ambient_lux", "screen.text_nits")
 _WARNINGS += tuple(f"tracking.{key}" for key in SEEN_KEYS if key.startswith(("photodiode", "view_width")))
-_DISPLAY_KIND = ("signal", "bits", "tone_map", "stereo", "swap_eyes", "gamut")
+_DISPLAY_KIND = (
+    "signal",
+    "bits",
+    "tone_map",
+    "stereo",
+    "stereo_size",
+    "swap_eyes",
+    "gamut",
+    "multiview.views",
+)
+_UNREAD = "unread"  # in place of a checksum; `check` names the file's own fault
 
 
 def meaning(experiment: Experiment) -> dict[str, Any]:
-    """JSON data. Names, paths, comments and the table's own columns are left out: they may change."""
+    """JSON data. Names, paths, comments and the table's own columns are left out: they may change.
+
+    Files that act on a picture, such as maps and LUTs, count by their checksums.
+    """
     protocol = experiment.protocol
     timing: dict[str, Any] = {key: length_s for key, length_s in experiment.timing.items() if key != "break"}
     if not all(map(is_still, experiment.stimuli)):
@@ -69,7 +90,8 @@ def meaning(experiment: Experiment) -> dict[str, Any]:
                 "dual_modulation": {"psf_image"},
             },
         ),
-        "plan": experiment.plan.model_dump(exclude={"pair_list"}),
+        "plan": experiment.plan.model_dump(exclude={"pair_list"}) | {"pair_list_sha256": _pairs(experiment)},
+        "ladders": _ladders(experiment),
         "seed": experiment.file.seed,
         "language": experiment.file.language,
         "stimuli": [[row.source, row.condition, row.training, _media(row)] for row in experiment.stimuli],
@@ -81,7 +103,55 @@ def _media(row: Stimulus) -> dict[str, Any]:
     given = {key: value for key, value in vars(row.media).items() if value is not None}
     if row.columns and tracked_mode(row) != "none":
         given["tracked"] = tracked_mode(row)
+        given |= _maps(row)
+    if not is_still(row):
+        given |= _from_name(row)
     return {key: value for key, value in given.items() if (key, value) != ("scale", 1)}
+
+
+def _maps(row: Stimulus) -> dict[str, str]:
+    found = {}
+    with collect([]):
+        for column, spec in zip(MAP_COLUMNS, steered(row).maps, strict=False):
+            found[f"{column}_sha256"] = _UNREAD
+            with collect([]):
+                found[f"{column}_sha256"] = checksum(spec)
+    return found
+
+
+def _from_name(row: Stimulus) -> dict[str, Any]:
+    """What a name says of a file that cannot say it itself, so that renaming it changes the picture."""
+    path = PureWindowsPath(row.files[0])  # which takes either slash
+    said: dict[str, Any] = {}
+    if path.suffix.casefold() in RAW_SUFFIXES:
+        name = asdict(read_name(path.stem))
+        tags = name.pop("tags")
+        said = tags | (name if path.suffix.casefold() == ".yuv" else {})
+    elif "#" in path.stem or "%" in path.stem:
+        said = {"fps": fps_in_name(path.stem) or fps_in_name(path.parent.name)}
+    return {
+        f"{key} in the name": value
+        for key, value in said.items()
+        if value and not getattr(row.media, key, None)
+    }
+
+
+def _pairs(experiment: Experiment) -> str | None:
+    pairs = [
+        (p.a.source, p.a.condition, p.b.source, p.b.condition, p.training, p.session or 0)
+        for p in experiment.listed_pairs
+    ]
+    return hashlib.sha256(json.dumps(sorted(pairs)).encode()).hexdigest() if pairs else None
+
+
+def _ladders(experiment: Experiment) -> dict[str, Any]:
+    if experiment.protocol.trials in ("ladder", "staircase"):
+        with collect([]):  # `check` says why they cannot be formed
+            return {
+                reference.source: [[row.condition, value_of(experiment, row)] for row in levels]
+                for reference, levels in ladders(experiment)
+            }
+    return {}
 
 
 def changes(stored: dict[str, Any], experiment: Experiment) -> list[Problem]:
@@ -95,15 +165,13 @@ def changes(stored: dict[str, Any], experiment: Experiment) -> list[Problem]:
                 continue
             why = (
                 "the display was measured or described afresh"
-                if (section, severity) == ("display", "warning")
+                if (section, severity) == ("display", "warning") and not key.endswith("_sha256")
                 else reason
             )
-            edit = f"was {_shown(old)} and is now {_shown(new)}"
-            if _shown(old) == _shown(new):
-                edit = "has changed"
-            cause = f"Since the last session, '{key}' {edit}: {why}."
-            field = {"timeline": "protocol"}.get(section, section)
-            field = field if field in ("protocol", "questions", "display") else key
+            cause = f"Since the last session, {_edit(key, old, new)}: {why}."
+            field = {"timeline": "protocol", "ladders": "stimuli"}.get(section, section)
+            field = field if field in ("protocol", "questions", "display", "stimuli") else key
+            field = field.removesuffix("_sha256")
             problems.append(Problem(where, cause, _UNDO if severity == "error" else "", severity, field))
     return problems + list(_stimulus_changes(stored.get("stimuli", now["stimuli"]), now["stimuli"], where))
 
@@ -139,6 +207,15 @@ def _severity(key: str, old: Any, new: Any) -> Severity | None:
     return "warning" if section in _WARNINGS or key in _WARNINGS else "error"
 
 
+def _edit(key: str, old: Any, new: Any) -> str:
+    if key.endswith("_sha256"):
+        edit = "is new" if old is None else "is gone" if new is None else "holds something else"
+        return f"the file of '{key.removesuffix('_sha256')}' {edit}"
+    if _shown(old) == _shown(new):
+        return f"'{key}' has changed"
+    return f"'{key}' was {_shown(old)} and is now {_shown(new)}"
+
+
 def _shown(value: Any) -> str:
     if value is None:
         return "not set"
@@ -163,9 +240,12 @@ def _stimulus_changes(old: list[Any], new: list[Any], where: str) -> Iterator[Pr
     edited: dict[str, list[tuple[Any, ...]]] = {}
     for key in (key for key in before if key in after and before[key] != after[key]):
         for name in before[key] | after[key]:
-            if before[key].get(name) != after[key].get(name):
+            was, now = before[key].get(name), after[key].get(name)
+            if was != now and _UNREAD not in (was, now):
                 edited.setdefault(name, []).append(key)
     for name, keys in edited.items():
-        edit = f"was {_shown(before[keys[0]].get(name))} and is now {_shown(after[keys[0]].get(name))}"
-        cause = f"For {named(keys)}, '{name}' {edit}: earlier subjects saw other pictures."
-        yield Problem(where, cause, _UNDO, key=f"media.{name}")
+        edit = _edit(name, before[keys[0]].get(name), after[keys[0]].get(name))
+        cause = f"For {named(keys)}, {edit}: earlier subjects saw other pictures."
+        yield Problem(
+            where, cause, _UNDO, key=f"media.{name}" if name in MediaSettings.model_fields else "stimuli"
+        )

@@ -23,7 +23,8 @@ SEEN_KEYS = (  # those that change what a subject sees during a trial
     *("fixation_point", "photodiode", "photodiode_px", "photodiode_nits"),
     *("disparity_scale", "disparity_offset", "view_width_m"),
 )
-_MAPS = {"gaze": ("disparity_map",), "saliency": ("disparity_map", "saliency_map")}
+MAP_COLUMNS = ("disparity_map", "saliency_map")
+_MAPS = {"gaze": MAP_COLUMNS[:1], "saliency": MAP_COLUMNS}
 
 
 class TrackingSettings(Settings):

@@ -142,3 +142,23 @@ def test_folders_that_only_say_what_kind_of_file_they_hold_are_no_part_of_a_name
     assert [(source.upper(), condition) for source, condition in found] == [
         (source, condition) for source in ("I01", "I02") for condition in ("08_1", "08_2", "ref")
     ]
+
+
+@pytest.mark.parametrize("inside", ["export/", "reference/", "2024/final cut/"])
+@pytest.mark.parametrize("form", ["{s}_{c}.exr", "{s}/{c}.exr", "{s}_{c}/f_000{n}.exr"])
+def test_a_lone_subfolder_is_no_part_of_a_name(tmp_path, inside, form):
+    wanted = [(s, c) for s in ("forest", "lake") for c in ("qp22", "qp37", "ref")]
+    names = {inside + form.format(s=s, c=c, n=n) for s, c in wanted for n in (1, 2)}
+    assert table(guess(tmp_path, names)) == wanted
+
+
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [
+        (["forest/ref.exr", "forest/qp22.exr"], [("forest", "qp22"), ("forest", "ref")]),
+        (["forest/f_0001.exr", "forest/f_0002.exr"], [("forest", "ref")]),
+        (["test/a.exr", "test/a_q1.exr", "training/t.exr"], [("a", "q1"), ("a", "ref"), ("t", "ref")]),
+    ],
+)
+def test_a_lone_subfolder_names_the_source_only_if_nothing_else_does(tmp_path, names, expected):
+    assert table(guess(tmp_path, names)) == expected
