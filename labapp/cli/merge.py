@@ -6,6 +6,7 @@ import typer
 
 from labapp.cli._common import ExperimentArg
 from labapp.common.problems import refusal
+from labapp.common.text import counted
 
 
 def command(
@@ -31,8 +32,10 @@ def command(
         back_up(record)
         for given, other in zip(others, stations, strict=True):
             done = merge(record, other, loaded)
-            print(f"{given}: added {done.subjects} subjects and {done.answers} answers.")
+            print(
+                f"{given}: added {counted(done.subjects, 'subject')} and {counted(done.answers, 'answer')}."
+            )
             if done.left_out:
-                print(f"Left out {done.left_out} subjects who were erased here. Erase them there too.")
+                print(f"Left out {counted(done.left_out, 'subject')}, erased here. Erase them there too.")
             if done.erased:
-                print(f"Erased {done.erased} subjects who were erased there.")
+                print(f"Erased {counted(done.erased, 'subject')}, as was done there.")

@@ -26,9 +26,11 @@ def _files(record: Path) -> list[Path]:
     return sorted(_folder(record).glob("[0-9]" * 9 + "-*.json"))
 
 
-def post(record: Path, edit: Edit) -> None:
+def post(record: Path, edit: Edit) -> Path:
     number = 1 + max((int(file.name[:9]) for file in _files(record)), default=0)  # a clock can go back
-    write_atomically(_folder(record) / f"{number:09}-{new_id()}.json", json.dumps(edit))
+    file = _folder(record) / f"{number:09}-{new_id()}.json"
+    write_atomically(file, json.dumps(edit))
+    return file
 
 
 def waiting(record: Path | None) -> dict[Path, Edit]:

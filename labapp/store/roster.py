@@ -196,10 +196,14 @@ def store_subjects(folder: Path, subjects: Edit) -> None:
     with Record.open(path, simulated=False) as record:
         for code in edit:
             refuse_erased(record, code)
-    post(path, edit)
+    posted = post(path, edit)
     with sole_writer(path) as alone:
         if alone:
-            Record.open(path, write=True).close()
+            try:
+                Record.open(path, write=True).close()
+            except InputError:
+                posted.unlink(missing_ok=True)  # what was refused must not turn up later
+                raise
 
 
 def erase(folder: Path, code: str) -> None:

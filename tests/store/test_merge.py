@@ -117,7 +117,7 @@ def test_a_station_that_is_still_voting_merges_as_it_stood(tmp_path, cli, monkey
         return rows(record, query, *args)
 
     monkeypatch.setattr(Record, "rows", vote_in_between)
-    assert "1 subjects and 1 answers" in cli("merge", here, tmp_path / "there")[1]
+    assert "1 subject and 1 answer." in cli("merge", here, tmp_path / "there")[1]
     assert "own results" in cli("merge", here, here)[2]
 
 

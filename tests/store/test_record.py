@@ -66,6 +66,7 @@ def test_a_damaged_or_newer_file_is_refused_untouched(sitting, cli, tmp_path, da
         assert status == 2
         assert ("newer labapp" if damage == "newer" else "damaged") in message
     assert path.read_bytes() == before
+    assert not list(tmp_path.glob(".results.inbox/*"))
 
 
 def test_a_full_disk_stops_the_session_without_acknowledging_the_vote(sitting):
