@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,6 @@ from labapp.analysis.votes import LINE, is_pair, tidy
 from labapp.analysis.writing import csv_text, workbook
 from labapp.common.problems import Problem, refusal, suggest
 from labapp.common.text import counted, some_of
-
-__all__ = ["FORMATS", "csv_text", "export"]
 
 FORMATS = {"csv": ".csv", "wide": ".csv", "xlsx": ".xlsx", "sureal": ".json", "pwcmp": ".csv"}
 Note = Callable[[str], None]
@@ -117,7 +116,20 @@ def _xlsx(study: Study, wide: pd.DataFrame) -> bytes:
     rows += [("Methods", result.methods), *(("Warning", f"{w.cause} {w.remedy}") for w in result.warnings)]
     sheets = {"votes": _as_given(study), "wide": wide, "scores": result.scores, "subjects": result.subjects}
     items = pd.DataFrame([(*row, None)[:3] for row in rows], columns=["item", "value", "to"], dtype=object)
-    return workbook(sheets | {SETUP_SHEET: items})
+    return workbook(sheets | {SETUP_SHEET: items} | _log_sheet(setup.record))
+
+
+def _log_sheet(path: Path | None) -> dict[str, pd.DataFrame]:
+    """The operator's notes, and the pauses, skips and faults, if there were any."""
+    if path is None:
+        return {}
+    from labapp.store.gaze import MARKERS
+    from labapp.store.record import Record
+    from labapp.store.runs import read_log
+
+    with Record.open(path) as record:
+        lines = [line for line in read_log(record) if line["kind"] != MARKERS]
+    return {"log": pd.DataFrame(lines, dtype=object)} if lines else {}
 
 
 def _sureal(study: Study) -> str:

@@ -140,6 +140,11 @@ def _timing(setup: dict[str, Any]) -> Iterator[str]:
             if given
             else f"Stills were shown for {length} and videos to their end"
         )
+        if setup["voting"]["when"] == "hold":
+            timeline = setup["meaning"]["timeline"]
+            rounds = max(timeline["rounds"], timeline["still_rounds"] or 1)
+            once = rounds * sum(bool(phase["show"]) for phase in timeline["phases"]) == 1
+            shown = "Stimuli stayed until the vote" if once else f"{shown} (a trial's last until the vote)"
         yield shown + (f", after a grey field of {timing['grey']:g} s." if timing.get("grey") else ".")
     limit = f"within {timing['vote']:g} s" if timing.get("vote") else "with no time limit"
     if setup["questions"]:

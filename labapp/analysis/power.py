@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from scipy import stats
-from scipy.optimize import brentq
 
 from labapp.analysis.pairs.objective import JOD_SD
 from labapp.common.problems import refusal
@@ -37,25 +36,6 @@ def subjects_for_ratings(
     fewest = ((stats.norm.isf(alpha / comparisons / 2) + stats.norm.ppf(power)) / effect) ** 2
     subjects = subjects[subjects >= 0.9 * fewest][: int(0.2 * min(fewest, MAX_SUBJECTS)) + 50]
     return _first(subjects, _t_power(effect, subjects, alpha / comparisons) >= power)
-
-
-def detectable_difference(
-    subjects: int,
-    sd: float,
-    *,
-    correlation: float = 0.0,
-    power: float = 0.8,
-    alpha: float = 0.05,
-    comparisons: int = 1,
-) -> float:
-    """The least difference that `subjects` detect: the inverse of `subjects_for_ratings`."""
-    _check(1, power, alpha, comparisons)
-    if subjects < 2:
-        raise refusal("subjects", "A test needs two subjects at least.", "Plan for 15 or more.")
-    level = alpha / comparisons
-    most = 10 * (stats.t.isf(level / 2, subjects - 1) + 1) / math.sqrt(subjects)
-    effect = brentq(lambda size: _t_power(size, np.array(subjects), level) - power, 0, most)
-    return effect * _sd_of_difference(sd, correlation)
 
 
 def subjects_for_pairs(

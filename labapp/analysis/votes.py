@@ -136,9 +136,22 @@ def _name_reference(votes: pd.DataFrame, options: Options) -> None:
     if options.reference is not None and options.reference not in known:
         cause = f"No condition is named '{options.reference}'."
         raise refusal("reference", cause, suggest(options.reference, known), "reference")
-    aliases = {name for name in known if name.casefold() in (REFERENCE, "reference")} | {options.reference}
+    aliases = {name for name in known if name.casefold() in (REFERENCE, "reference")}
+    if options.reference is not None and options.reference not in aliases:
+        if both := _sources_with(votes, aliases) & _sources_with(votes, {options.reference}):
+            cause = f"'{options.reference}' would be pooled with the reference of {some_of(sorted(both))}."
+            raise refusal("reference", cause, "Leave it out: the votes name their reference.", "reference")
+        aliases.add(options.reference)
     for column in CONDITIONS:
         votes[column] = _renamed(votes[column], lambda name: REFERENCE if name in aliases else name)
+
+
+def _sources_with(votes: pd.DataFrame, conditions: set[str]) -> set[str]:
+    return {
+        source
+        for side in ("", "_a", "_b")
+        for source in votes.loc[votes[f"condition{side}"].isin(conditions), f"source{side}"].unique()
+    }
 
 
 def _read_answers(votes: pd.DataFrame, setup: Setup) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -33,6 +33,11 @@ QuestionName = Annotated[
 ]
 SheetName = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook.")]
 Pdf = Annotated[bool, typer.Option("--pdf", help="Save the plots as PDF as well as SVG.")]
+
+
+def choice(typed: str) -> Any:
+    """BT.500 as bt500. `Options` refuses a name that it does not know."""
+    return typed.casefold().replace(".", "")
 
 
 def parse_scale(text: str | None) -> tuple[float, float] | None:

@@ -1,4 +1,4 @@
-from typing import Annotated, Any, cast
+from typing import Annotated
 
 import typer
 
@@ -50,12 +50,12 @@ def command(
     from labapp.analysis.study import Options
 
     options = Options(
-        screening=cast(Any, screening.casefold().replace(".", "")),  # Options checks them
+        screening=flags.choice(screening),
         screen_on=screen_on,
         screen_per_session=per_session,
         scale=flags.parse_scale(scale),
         reference=reference,
-        test=cast(Any, test.casefold()),
+        test=flags.choice(test),
         prior=prior,
         bootstrap=bootstrap,
         seed=seed,

@@ -1,6 +1,6 @@
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -91,7 +91,9 @@ def codecs(
     ],
     output: Output = None,
     codec: Annotated[str, typer.Option(metavar="COLUMN", help="The column that names the codec.")] = "codec",
-    rate: Annotated[str, typer.Option(metavar="COLUMN", help="The column of rates.")] = "bitrate",
+    rate: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The rates; else bitrate, bitrate_kbps, rate or bpp.")
+    ] = None,
     metric: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="A metric, in place of the votes.")
     ] = None,
@@ -176,7 +178,7 @@ def _analysed(
     from labapp.analysis.inputs import load_study
     from labapp.analysis.study import Options
 
-    options = Options(screening=cast(Any, screening.casefold()), scale=flags.parse_scale(scale))
+    options = Options(screening=flags.choice(screening), scale=flags.parse_scale(scale))
     study = load_study(path, simulated=simulated, reading=flags.make_reading(sheet, stimuli))
     with progress_bar("Analysing") as progress:
         return analyse(study.votes, options, study.setup, progress)

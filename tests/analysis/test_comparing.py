@@ -145,7 +145,7 @@ def test_commands_for_codecs_and_metrics(cli, tmp_path):
         for codec, middle in (("old", 3), ("new", 3 - np.log10(2)))
         for rate in (200, 400, 800, 1600, 3200)
     ]
-    stimuli = pd.DataFrame(rows, columns=["source", "condition", "Codec", "bitrate", "truth"])
+    stimuli = pd.DataFrame(rows, columns=["source", "condition", "Codec", "bitrate_kbps", "truth"])
     votes = ratings(stimuli.set_index(["source", "condition"])["truth"].to_dict(), noise=0.05, bias=0)
     votes.assign(score=votes["score"].clip(1, 5)).to_csv(tmp_path / "votes.csv", index=False)
     stimuli.assign(error=-stimuli["truth"]).to_csv(tmp_path / "stimuli.csv", index=False)
@@ -153,7 +153,7 @@ def test_commands_for_codecs_and_metrics(cli, tmp_path):
     assert cli("compare", "codecs", *given, "--anchor", "old", "--scale", "1-5")[0] == 0
     means = pd.read_csv(tmp_path / "out/tables/codecs.csv")
     assert list(means.loc[0, ["bd_rate_percent", "scenic_rate_percent"]]) == pytest.approx([-50, -50], abs=2)
-    assert cli("compare", "metrics", *given, "--metric", "bitrate", "--metric", "error")[0] == 0
+    assert cli("compare", "metrics", *given, "--metric", "bitrate_kbps", "--metric", "error")[0] == 0
     best = table((tmp_path / "out/tables/metrics.csv").read_text()).iloc[0]
     assert best["metric"] == "error" and float(best["pearson"]) > 0.99 and float(best["auc_better"]) > 0.95
     assert "falls as" in cli("compare", "codecs", *given[:3], "--anchor", "old", "--metric", "error")[2]

@@ -3,7 +3,7 @@ import math
 import pytest
 from scipy import stats
 
-from labapp.analysis.power import detectable_difference, subjects_for_pairs, subjects_for_ratings
+from labapp.analysis.power import subjects_for_pairs, subjects_for_ratings
 from labapp.common.problems import InputError
 
 
@@ -13,10 +13,6 @@ def test_ratings_equal_statsmodels(effect, comparisons):
 
     needed = math.ceil(TTestPower().solve_power(effect, alpha=0.05 / comparisons, power=0.8))
     assert subjects_for_ratings(effect * 0.8, 0.8, correlation=0.5, comparisons=comparisons) == needed
-    least, fewer = (
-        detectable_difference(n, 1, correlation=0.5, comparisons=comparisons) for n in (needed, needed - 1)
-    )
-    assert least <= effect < fewer
 
 
 def test_pairs_reach_the_power_of_the_exact_test():

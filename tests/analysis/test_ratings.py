@@ -232,3 +232,21 @@ def test_training_dummies_and_missed_votes_are_left_out():
 def test_a_scale_past_the_limit_is_refused():
     with pytest.raises(InputError, match="the limit"):
         Options(scale=(0, 1e300))
+
+
+def test_a_named_reference_is_never_pooled_with_another():
+    votes = from_matrix([[5, 4], [3, 2]], ["ref", "hm"])
+    with pytest.raises(InputError, match="would be pooled with the reference of a"):
+        analyse(votes, Options(reference="hm"))
+    apart = pd.concat([votes[votes["condition"] == "ref"], from_matrix([[2, 3]], ["hm"], "b")])
+    assert list(analyse(apart, Options(reference="hm")).scores["mos"]) == [4.5, 2.5]
+
+
+@pytest.mark.parametrize(("positions", "rejected"), [("ab", 0), ("AB", 1)])
+def test_only_versions_rated_against_each_other_get_the_stricter_correlation(positions, rejected):
+    """Side by side, DSIS has its test on a or b; SAMVIQ's versions have capitals."""
+    matrix = np.tile(np.arange(1.0, 10)[:, None], 8)
+    matrix[:, 0] = [3, 1, 2, 7, 4, 5, 9, 6, 8]  # Spearman's r is 1 − 6·26/720 = 0.78
+    votes = from_matrix(matrix)
+    votes["position"] = [positions[int(code[1:]) % 2] for code in votes["subject"]]
+    assert len(analyse(votes, Options(screening="correlation")).rejections) == rejected

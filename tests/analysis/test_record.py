@@ -1,5 +1,6 @@
 """From a results file to exports and a report."""
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -9,7 +10,7 @@ from labapp.design.load import load_experiment
 from labapp.store.answers import Response, Showing, Vote, store_response
 from labapp.store.plans import enrol
 from labapp.store.record import Record, results_path
-from labapp.store.runs import start_run
+from labapp.store.runs import add_to_log, start_run
 from labapp.store.subjects import add_subject
 from tests.support.media import grey_exr
 from tests.support.votes import table
@@ -28,11 +29,11 @@ distance_m = 1.8
 """
 
 
-def voted(folder, protocol="dsis", simulated=False):
+def voted(folder, protocol="dsis", simulated=False, more=""):
     grey_exr(folder / "x.exr", 100)
     rows = [f"{source};{name};x.exr;0,{grade}" for source in ("a", "b") for name, grade in GRADES.items()]
     (folder / "stimuli.csv").write_text("\n".join(["source;condition;file;bpp", *rows]))
-    (folder / "experiment.toml").write_text(EXPERIMENT.format(protocol))
+    (folder / "experiment.toml").write_text(EXPERIMENT.format(protocol) + more)
     experiment = load_experiment(folder)
     question = experiment.questions[0].id
     with Record.open(results_path(folder, simulated), write=True, simulated=simulated) as record:
@@ -115,3 +116,17 @@ def test_other_methods_are_recognised(tmp_path, protocol, column):
         assert list(scores[column]) == [0, 40, 80] * 2
     else:
         assert scores[column][0] == 0 > scores[column][1] > scores[column][2]
+
+
+def test_the_methods_give_no_length_for_a_picture_that_stayed_until_the_vote(tmp_path):
+    held = 'layout = "side-by-side"\n[voting]\nwhen = "hold"\n'
+    methods = load_study(voted(tmp_path, more=held)).setup.methods
+    assert "stayed until the vote" in methods and "8 s" not in methods
+
+
+def test_the_workbook_has_the_operators_notes(cli, tmp_path):
+    with Record.open(voted(tmp_path) / "results.sqlite", write=True) as record:
+        add_to_log(record, None, ["001"], 3, "note", "=sneezed")
+    assert cli("export", tmp_path, "-o", tmp_path / "out.xlsx")[0] == 0
+    _, note = openpyxl.load_workbook(tmp_path / "out.xlsx", data_only=True)["log"].values
+    assert note[1:] == ("001", 3, "note", "=sneezed")

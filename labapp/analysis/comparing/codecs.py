@@ -15,6 +15,7 @@ from labapp.common.problems import refusal, suggest
 from labapp.common.text import some_of
 
 FEWEST_RATES = 3
+_RATE_COLUMNS = ("bitrate", "bitrate_kbps", "rate", "bpp")  # `labapp new` writes the last three
 
 
 def compare_codecs(
@@ -22,11 +23,13 @@ def compare_codecs(
     anchor: str,
     *,
     codec: str = "codec",
-    rate: str = "bitrate",
+    rate: str | None = None,
     scale: tuple[float, float] | None = None,
     metric: str | None = None,
 ) -> Part:
     """`codec`, `rate` and `metric` are columns of the stimuli. A metric stands in for the votes."""
+    known = {name.casefold() for name in votes.columns}
+    rate = rate or next((name for name in _RATE_COLUMNS if name in known), _RATE_COLUMNS[0])
     table = votes.table.assign(
         _codec=votes.table[votes.column(codec, "--codec")], _rate=votes.numbers(rate, "--rate")
     )

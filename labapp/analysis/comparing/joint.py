@@ -12,14 +12,14 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.special import ndtri
 
-from labapp.analysis.pairs.counts import MAX_GROUP_SIZE
+from labapp.analysis.pairs.counts import MAX_GROUP_SIZE, anchor_of, share_for_a
 from labapp.analysis.pairs.objective import Edges, Objective
 from labapp.analysis.pairs.scaling import Fit
 from labapp.analysis.pairs.scores import anchored
 from labapp.analysis.plots.scores import score_plots
 from labapp.analysis.ratings.means import group_mean
 from labapp.analysis.results import Part, Table
-from labapp.analysis.stimuli import REFERENCE, encode_stimuli
+from labapp.analysis.stimuli import encode_stimuli
 from labapp.analysis.study import Options, Question, Study
 from labapp.analysis.votes import is_pair, tidy
 from labapp.common.problems import Problem, refusal
@@ -79,17 +79,12 @@ def scale_jointly(studies: list[Study], options: Options | None = None, question
             "", f"There are {size:,} stimuli; the limit is {MAX_GROUP_SIZE:,}.", "Use fewer sources."
         )
     _require_joined(stimuli, [(a, b), *((own, np.roll(own, 1)) for own in rated_codes)])
-    wins, for_a = (
-        np.zeros((size, size)),
-        pairs["choice"].map({"a": 1.0, "b": 0.0, "tie": 0.5}).to_numpy(float),
-    )
+    wins, for_a = np.zeros((size, size)), share_for_a(pairs)
     np.add.at(wins, (np.append(a, b), np.append(b, a)), np.append(for_a, 1 - for_a))
     ratings = [
         _Rated.of(n, own, v["score"].to_numpy(), size) for (n, v), own in zip(rated, rated_codes, strict=True)
     ]
-    anchor = (stimuli["condition"] == REFERENCE).to_numpy()
-    anchor = anchor if anchor.any() else ~anchor
-    jod, error = anchored(_fit(wins, ratings), anchor / anchor.sum())
+    jod, error = anchored(_fit(wins, ratings), anchor_of(stimuli))
     if not error.max() < _LOOSE_JOD:
         cause = "The pairs set no unit: too few join rated stimuli, or all are unanimous."
         raise refusal("", cause, "Add pairs of rated stimuli that are close in quality.")

@@ -13,6 +13,17 @@ from labapp.common.problems import refusal
 MAX_GROUP_SIZE = 1000  # stimuli on one scale
 
 
+def share_for_a(votes: pd.DataFrame) -> np.ndarray:
+    return votes["choice"].map({"a": 1.0, "b": 0.0, "tie": 0.5}).to_numpy(float)
+
+
+def anchor_of(stimuli: pd.DataFrame) -> np.ndarray:
+    """Weights of the score that is set to 0: the references' mean, or with none, the mean of all."""
+    chosen = (stimuli["condition"] == REFERENCE).to_numpy()
+    chosen = chosen if chosen.any() else ~chosen
+    return chosen / chosen.sum()
+
+
 @dataclass(frozen=True)
 class Pairs:
     """One entry a vote in `a`, `b`, `subject` (indices), `for_a` (1, 0 or ½) and `row` (its place)."""
@@ -30,7 +41,7 @@ class Pairs:
         sides = [np.concatenate([votes[f"{key}_a"], votes[f"{key}_b"]]) for key in ("source", "condition")]
         codes, stimuli = encode_stimuli(*sides)
         subject, subjects = encode(votes["subject"])
-        for_a = votes["choice"].map({"a": 1.0, "b": 0.0, "tie": 0.5}).to_numpy(float)
+        for_a = share_for_a(votes)
         count = len(votes)
         return cls(stimuli, subjects, codes[:count], codes[count:], subject, for_a, np.arange(count))
 
@@ -75,10 +86,7 @@ class Pairs:
         return voters, wins
 
     def anchor(self) -> np.ndarray:
-        """Weights of the score that is set to 0: the references' mean, or with none, the mean of all."""
-        chosen = (self.stimuli["condition"] == REFERENCE).to_numpy()
-        chosen = chosen if chosen.any() else ~chosen
-        return chosen / chosen.sum()
+        return anchor_of(self.stimuli)
 
     def distinct(self) -> tuple[np.ndarray, np.ndarray]:
         """Each pair of different stimuli that was compared, once."""

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy  # its sparse part is loaded on first use, and so not for ratings
 
-from labapp.analysis.pairs.objective import JOD_SD, Edges, Model, Objective, log_probability
+from labapp.analysis.pairs.objective import Edges, Model, Objective, log_probability
 from labapp.analysis.study import Progress
-
-__all__ = ["JOD_SD", "Fit", "fit_samples", "fit_scale"]
 
 _MOST_STEPS = 300
 _LONGEST_STEP = 1.0

@@ -1,10 +1,10 @@
 """Layout that plots share."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from labapp.analysis.plots.theme import literal
+from labapp.analysis.plots.theme import Theme, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,6 +22,14 @@ def panels(figure: "Figure", count: int, most_columns: int = 4) -> list["Axes"]:
     rows, columns = grid_shape(count, most_columns)
     grid = figure.add_gridspec(rows, columns)
     return [figure.add_subplot(grid[divmod(index, columns)]) for index in range(count)]
+
+
+def label_scale(axes: "Axes", labels: Mapping[float, str], theme: Theme) -> None:
+    """The scale's words, up the right-hand side."""
+    if labels:
+        words = axes.secondary_yaxis("right")
+        words.set_ticks(list(labels), [literal(label) for label in labels.values()])
+        words.tick_params(length=0, labelcolor=theme.muted)
 
 
 def label_rows(axes: "Axes", names: Sequence[str], most: int) -> None:

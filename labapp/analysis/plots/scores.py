@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from labapp.analysis.plots.axes import WIDTH_INCHES, grid_shape, label_rows, panels
+from labapp.analysis.plots.axes import WIDTH_INCHES, grid_shape, label_rows, label_scale, panels
 from labapp.analysis.plots.theme import Theme, literal
 from labapp.analysis.results import Plot
 from labapp.analysis.stimuli import REFERENCE, encode, numeric_columns
@@ -114,10 +114,7 @@ def _ranked(scores: Scores, figure: "Figure", theme: Theme) -> None:
     axes.fill_between(rank, low, high, step="mid", color=theme.accent, alpha=0.25, linewidth=0)
     axes.plot(rank, rows["_value"], color=theme.accent)
     axes.set(xlabel="Stimulus, by rank", ylabel=scores.measure, xlim=(0, len(rows) + 1), ylim=scores.limits())
-    if labels := scores.question.labels:
-        words = axes.secondary_yaxis("right")
-        words.set_ticks(list(labels), [literal(label) for label in labels.values()])
-        words.tick_params(length=0, labelcolor=theme.muted)
+    label_scale(axes, scores.question.labels, theme)
     axes.grid(axis="y")
 
 

@@ -60,7 +60,9 @@ KIND = Kind("ratings", lambda study: study.votes["condition"] != "", _analyse)
 def judge(answers: Answers, options: Options) -> Verdicts:
     ratings = answers.differences or answers.ratings
     # BT.1788 asks more of the methods that rate versions against each other: DSCQS and SAMVIQ.
-    limit = 0.85 if answers.votes["position"].nunique() > 1 else 0.7
+    # A lone vote on a or b is neither: side by side, DSIS has its test on either side.
+    lettered = not set(answers.votes["position"].unique()) <= {"", "a", "b"}
+    limit = 0.85 if answers.differences or lettered else 0.7
     session, names = answers.sessions(options)
     return {
         (ratings.subjects[subject], name): f"Session {name}: {reason}" if name else reason

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from labapp.analysis.plots.axes import WIDTH_INCHES
+from labapp.analysis.plots.axes import WIDTH_INCHES, label_scale
 from labapp.analysis.plots.theme import Theme, literal
 from labapp.analysis.ratings.kind import analyse_question
 from labapp.analysis.ratings.means import mean_interval, moments
@@ -96,9 +96,6 @@ def _curves(
     if question.low is not None and question.high is not None:
         margin = 0.03 * (question.high - question.low)
         axes.set_ylim(question.low - margin, question.high + margin)
-    if question.labels:
-        words = axes.secondary_yaxis("right")
-        words.set_ticks(list(question.labels), [literal(label) for label in question.labels.values()])
-        words.tick_params(length=0, labelcolor=theme.muted)
+    label_scale(axes, question.labels, theme)
     axes.grid(axis="y")
     figure.legend(lines, [literal(name, 20) for name in conditions], loc="outside upper left", ncols=4)
