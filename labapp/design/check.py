@@ -77,13 +77,6 @@ def check(
     return report
 
 
-def check_design(experiment: Experiment) -> list[Problem]:
-    """What can be said without decoding a picture."""
-    problems: list[Problem] = []
-    _advise(experiment, _units(experiment, problems), None, problems)
-    return in_order(problems)
-
-
 def check_for_run(
     experiment: Experiment, screen_size: Size | None, refresh_hz: float | None = None
 ) -> list[Problem]:

@@ -11,9 +11,10 @@ from labapp.common.resources import builtin_names, find_named
 from labapp.common.settings import key_name, read_toml, without_windows_paths
 from labapp.common.tables import column_key, read_table, write_csv
 from labapp.common.text import portable_path, read_bytes, resolve_path, write_atomically
+from labapp.design.create import named_from
 from labapp.design.experiment_file import FILE_NAME
 from labapp.design.load import experiment_path, read_experiment
-from labapp.design.tracking import MAP_COLUMNS
+from labapp.design.tracking import FILE_COLUMNS
 
 
 def continue_as_copy(given: Path | str, folder: Path, text: str | None = None) -> Path:
@@ -39,12 +40,7 @@ def continue_as_copy(given: Path | str, folder: Path, text: str | None = None) -
     if file.protocol.strip().casefold() not in builtin_names("protocols"):
         files["protocol.toml"] = read_bytes(find_named("protocols", file.protocol, home, "protocol"))
         _put(document, "protocol", "protocol.toml")
-    if file.display.strip().casefold() not in builtin_names("calibration"):
-        _put(
-            document,
-            "display",
-            portable_path(find_named("calibration", file.display, home, "display"), folder),
-        )
+    _put(document, "display", named_from(folder, "calibration", file.display, "display", home))
     if experiment.listed_pairs and experiment.plan.pair_list:
         pairs = read_table(
             resolve_path(home, experiment.plan.pair_list),
@@ -71,7 +67,7 @@ def _moved_table(path: Path, encoding: str | None, home: Path, folder: Path) -> 
     table = read_table(path, ("source", "condition", "file"), ("file_right",), encoding=encoding)
     for _, cells in table.rows:
         for column in cells:
-            if cells[column] and column_key(column) in ("file", "file_right", *MAP_COLUMNS):
+            if cells[column] and column_key(column) in FILE_COLUMNS:
                 names = filter(str.strip, cells[column].split("|"))
                 cells[column] = " | ".join(portable_path(resolve_path(home, name), folder) for name in names)
     return write_csv(table.columns, [cells for _, cells in table.rows])

@@ -90,8 +90,8 @@ def experiment_text(folder: Path, protocol: str, display: str, name: str, settin
     load_profile(display, Path.cwd())
     top = {
         "name": name,
-        "protocol": _named("protocols", protocol, "protocol", folder),
-        "display": _named("calibration", display, "display", folder),
+        "protocol": named_from(folder, "protocols", protocol, "protocol"),
+        "display": named_from(folder, "calibration", display, "display"),
         "stimuli": TABLE_NAME,
         **{key: value for key, value in settings.items() if not isinstance(value, Mapping | list)},
     }
@@ -109,13 +109,12 @@ def experiment_text(folder: Path, protocol: str, display: str, name: str, settin
     return "\n".join([*lines, "", tomlkit.dumps(rest)]).rstrip() + "\n"
 
 
-def _named(kind: str, typed: str, key: str, folder: Path) -> str:
+def named_from(folder: Path, kind: str, typed: str, key: str, base: Path = Path()) -> str:
+    """How an experiment in `folder` names the protocol or profile that `typed` names from `base`."""
     name = typed.strip().casefold()
-    return (
-        name
-        if name in builtin_names(kind)
-        else portable_path(find_named(kind, typed, Path.cwd(), key), folder)
-    )
+    if name in builtin_names(kind):
+        return name
+    return portable_path(find_named(kind, typed, base.absolute(), key), folder)
 
 
 def _hints(method: Protocol) -> dict[str, _Hints]:

@@ -97,7 +97,7 @@ def write_demo(
     title = f"Demo: {method.title}{', 3D' * stereo}{', video' * video}"
     text = experiment_text(folder, protocol, display, title, _settings(method, recipe, frames > 1, stereo))
     write_atomically(folder / _MARK, "{}")  # a demo that is cut short is made again
-    for stale in (FILE_NAME, "results-simulated.sqlite"):
+    for stale in (FILE_NAME, *(f"results-simulated.sqlite{part}" for part in ("-wal", "-shm", ""))):
         (folder / stale).unlink(missing_ok=True)
     write_versions([version for views in versions for version in views], size, frames, progress)
     write_atomically(folder / TABLE_NAME, stimuli_csv(rows, folder))

@@ -6,15 +6,15 @@ from pathlib import Path
 import tomlkit
 
 from labapp.common.problems import refusal, suggest
-from labapp.common.resources import builtin_names, data_dir, find_named
+from labapp.common.resources import data_dir
 from labapp.common.settings import read_toml
 from labapp.common.tables import read_table
-from labapp.common.text import portable_path, read_text, resolve_path, write_atomically
+from labapp.common.text import read_text, resolve_path, write_atomically
+from labapp.design.create import named_from
 from labapp.design.experiment_file import FILE_NAME
 from labapp.design.facts import Progress
+from labapp.design.tracking import FILE_COLUMNS
 from labapp.display.profile import load_profile
-
-_FILE_COLUMNS = ("file", "file_right", "disparity_map", "saliency_map")
 
 
 def list_examples() -> dict[str, str]:
@@ -57,9 +57,7 @@ def _title(path: Path) -> str:
 
 def _on_display(text: str, display: str, folder: Path) -> str:
     document = tomlkit.parse(text)
-    if display.casefold() not in builtin_names("calibration"):
-        display = portable_path(find_named("calibration", display, Path.cwd(), "display"), folder)
-    document["display"] = display
+    document["display"] = named_from(folder, "calibration", display, "display")
     return tomlkit.dumps(document)
 
 
@@ -70,8 +68,8 @@ def paint_example(folder: Path, progress: Progress | None = None) -> None:
     paths = []
     for file in experiments_in(folder):
         table = read_table(
-            resolve_path(file.parent, read_toml(file)[0].get("stimuli", "")), ("file",), _FILE_COLUMNS
+            resolve_path(file.parent, read_toml(file)[0].get("stimuli", "")), ("file",), FILE_COLUMNS
         )
-        names = (cells[column] for _, cells in table.rows for column in _FILE_COLUMNS if cells.get(column))
+        names = (cells[column] for _, cells in table.rows for column in FILE_COLUMNS if cells.get(column))
         paths += [Path(os.path.normpath(resolve_path(file.parent, name).absolute())) for name in names]
     paint_missing([path for path in paths if not path.exists()], progress)

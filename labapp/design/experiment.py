@@ -97,6 +97,11 @@ class Experiment:
         return timeline
 
     @property
+    def controls_beside_pictures(self) -> bool:
+        """Whether sliders or buttons need room while the pictures are up."""
+        return self.protocol.task_kind not in ("timeline", "quest") or self.voting.when != "after"
+
+    @property
     def instructions(self) -> str:
         if self.file.instructions is not None:
             return self.file.instructions

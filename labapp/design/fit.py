@@ -92,7 +92,6 @@ def size_problems(
     experiment: Experiment, screens: Sequence[Shown], facts: Mapping[Stimulus, Facts], screen_size: Size
 ) -> Iterator[Problem]:
     canvas, gap = view_size(experiment.display, screen_size), experiment.screen.gap
-    controls = experiment.protocol.task_kind not in ("timeline", "quest") or experiment.voting.when != "after"
     free_rows = canvas[1] - panel_height(canvas)
     too_large: dict[Stimulus, Problem] = {}
     covered: dict[Stimulus, None] = {}
@@ -103,7 +102,7 @@ def size_problems(
         if width > canvas[0] or height > canvas[1]:
             if largest not in too_large:
                 too_large[largest] = _too_large(largest, facts[largest], shown, gap, (width, height), canvas)
-        elif controls and height > free_rows:
+        elif experiment.controls_beside_pictures and height > free_rows:
             covered[largest] = None
     yield from too_large.values()
     if covered:

@@ -53,7 +53,6 @@ _DISPLAY_KIND = (
     "gamut",
     "multiview.views",
 )
-_UNREAD = "unread"  # in place of a checksum; `check` names the file's own fault
 
 
 def meaning(experiment: Experiment) -> dict[str, Any]:
@@ -111,11 +110,9 @@ def _media(row: Stimulus) -> dict[str, Any]:
 
 def _maps(row: Stimulus) -> dict[str, str]:
     found = {}
-    with collect([]):
+    with collect([]):  # `check` names a map that cannot be read
         for column, spec in zip(MAP_COLUMNS, steered(row).maps, strict=False):
-            found[f"{column}_sha256"] = _UNREAD
-            with collect([]):
-                found[f"{column}_sha256"] = checksum(spec)
+            found[f"{column}_sha256"] = checksum(spec)
     return found
 
 
@@ -241,7 +238,8 @@ def _stimulus_changes(old: list[Any], new: list[Any], where: str) -> Iterator[Pr
     for key in (key for key in before if key in after and before[key] != after[key]):
         for name in before[key] | after[key]:
             was, now = before[key].get(name), after[key].get(name)
-            if was != now and _UNREAD not in (was, now):
+            # A map comes and goes with `tracked`, which is named itself.
+            if was != now and not (name.endswith("_sha256") and None in (was, now)):
                 edited.setdefault(name, []).append(key)
     for name, keys in edited.items():
         edit = _edit(name, before[keys[0]].get(name), after[keys[0]].get(name))

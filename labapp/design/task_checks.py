@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from labapp.common.problems import Problem, collect
 from labapp.design.experiment import Experiment
 from labapp.design.facts import is_still
+from labapp.design.fit import USUAL_REFRESH_HZ
 from labapp.design.ladder import gaps, ladders
 from labapp.design.task_settings import TASK_KEYS, TaskSettings
 
@@ -56,7 +57,7 @@ def flicker_problems(experiment: Experiment, refresh_hz: float | None) -> Iterat
     rate_hz, known_hz = experiment.task.flicker_hz, refresh_hz or experiment.display.refresh_hz
     if not rate_hz or "flicker_hz" not in TASK_KEYS.get(experiment.protocol.task_kind, ()):
         return
-    hz = known_hz or 60
+    hz = known_hz or USUAL_REFRESH_HZ
     refreshes = hz / (2 * rate_hz)
     if abs(refreshes - round(refreshes)) > _TOLERANCE * refreshes:
         nearest = sorted({hz / (2 * max(1, int(refreshes) + step)) for step in (0, 1)})

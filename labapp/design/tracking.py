@@ -24,6 +24,7 @@ SEEN_KEYS = (  # those that change what a subject sees during a trial
     *("disparity_scale", "disparity_offset", "view_width_m"),
 )
 MAP_COLUMNS = ("disparity_map", "saliency_map")
+FILE_COLUMNS = ("file", "file_right", *MAP_COLUMNS)  # all of the table's that hold paths
 _MAPS = {"gaze": MAP_COLUMNS[:1], "saliency": MAP_COLUMNS}
 
 

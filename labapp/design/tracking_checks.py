@@ -119,10 +119,10 @@ def _patch_problems(
         return
     canvas, covered = view_size(experiment.display, size), set()
     left, top, side, _ = experiment.file.tracking.patch(canvas)
-    controls = experiment.protocol.task_kind not in ("timeline", "quest") or experiment.voting.when != "after"
+    below = panel_height(canvas) * experiment.controls_beside_pictures
     for shown in screens:
         sizes = [(facts[row].width, facts[row].height) for row in shown.rows]
-        corners = place(sizes, canvas, experiment.screen.gap, shown.columns, panel_height(canvas) * controls)
+        corners = place(sizes, canvas, experiment.screen.gap, shown.columns, below)
         for row, (x, y), (width, height) in zip(shown.rows, corners, sizes, strict=True):
             if x < left + side and left < x + width and y < top + side and top < y + height:
                 covered.add(row)

@@ -7,10 +7,11 @@ from datetime import date, timedelta
 import pytest
 
 from labapp.design import facts
-from labapp.design.check import check, check_design, check_for_run
+from labapp.design.check import check, check_for_run
 from labapp.design.length import trial_seconds
 from labapp.design.load import load_experiment
 from labapp.design.planner import plan_subject
+from tests.support.design import design_advice
 from tests.support.experiments import experiment, grid, make_experiment
 from tests.support.media import grey_exr, numbered_clip
 
@@ -157,8 +158,8 @@ def test_sources_a_a_a_b_give_a_plan_and_a_note(tmp_path, cli):
 )
 def test_advice(tmp_path, keys, key, words):
     usual = experiment(tmp_path, pictures=False, training=5)
-    assert words not in " ".join(map(str, check_design(usual)))
-    assert words in " ".join(found(check_design(experiment(tmp_path, pictures=False, **keys)), key))
+    assert words not in " ".join(map(str, design_advice(usual)))
+    assert words in " ".join(found(design_advice(experiment(tmp_path, pictures=False, **keys)), key))
 
 
 @pytest.mark.parametrize(
@@ -172,7 +173,7 @@ def test_calibration_age_and_viewing_distance(tmp_path, days, distance_m, keys):
     loaded = experiment(
         tmp_path, display="lab.toml", training=5, pictures=False, screen={"distance_m": distance_m}
     )
-    assert [problem.key for problem in check_design(loaded)] == keys
+    assert [problem.key for problem in design_advice(loaded)] == keys
 
 
 def test_a_thorough_check_finds_a_damaged_frame_that_an_earlier_check_passed(tmp_path):

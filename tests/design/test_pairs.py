@@ -6,9 +6,9 @@ from itertools import combinations, pairwise
 import pytest
 
 from labapp.common.problems import InputError
-from labapp.design.check import check_design
 from labapp.design.planner import fresh_dummies, plan_subject
 from labapp.design.summary import source_repeats
+from tests.support.design import design_advice
 from tests.support.experiments import experiment, grid, write_table
 
 
@@ -94,7 +94,7 @@ def test_a_share_of_pairs_joins_the_sources(design, sources, slot):
     across = [t.items for t in trials if t.role == "test" and t.items[0].source != t.items[1].source]
     assert len({frozenset(item[:2] for item in items) for items in across}) == len(across) == 28 * sources / 4
     assert source_repeats(trials) == 0
-    assert not [problem for problem in check_design(loaded) if "connected" in problem.cause]
+    assert not [problem for problem in design_advice(loaded) if "connected" in problem.cause]
 
 
 def test_a_list_gives_test_and_training_pairs(design):
@@ -125,12 +125,12 @@ def test_a_list_names_each_line_at_fault(design):
 
 def test_parts_that_are_not_connected_are_named(design):
     loaded = design([pair("c1", "c2"), pair("c3", "c4")], sources=1, conditions=4)
-    (problem,) = (problem for problem in check_design(loaded) if "not connected" in problem.cause)
+    (problem,) = (problem for problem in design_advice(loaded) if "not connected" in problem.cause)
     assert "(c1, c2) and (c3, c4)" in problem.cause
     joined = design(
         [pair(f"c{a}", f"c{b}") for a, b in combinations(range(1, 5), 2)], sources=1, conditions=4
     )
-    assert not [problem for problem in check_design(joined) if "not connected" in problem.cause]
+    assert not [problem for problem in design_advice(joined) if "not connected" in problem.cause]
 
 
 def test_adaptive_trials_are_blank_but_their_dummies_are_real(design):
