@@ -2,13 +2,18 @@
 
 import io
 import shutil
+import sqlite3
 import tomllib
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from labapp.design.load import load_experiment
+from labapp.store.gaze import SAMPLE, Viewing
+from labapp.store.record import Record
+from labapp.store.schema import FORMAT_VERSION
 from tests.support.offer import offer
 from tests.support.sessions import Sitting
 
@@ -93,3 +98,25 @@ def test_columns(study, cli, exported, scores, subjects):
         ("subjects", f"subject question n rejected {subjects}"),
     ):
         assert set(columns.split()) <= set(pd.read_csv(study / "out" / f"{name}.csv"))
+    for name, columns in tomllib.loads((study / "columns.toml").read_text(encoding="utf-8")).items():
+        assert set(columns.split()) <= set(pd.read_csv(study / "out" / name)), name
+
+
+@pytest.mark.parametrize("study", [f"format-{FORMAT_VERSION}/ratings"], indirect=True)
+def test_the_tables_change_only_with_the_format_version(study):
+    query = "SELECT name, sql FROM sqlite_master ORDER BY name"
+    with Record.in_memory() as fresh, closing(sqlite3.connect(study / "results.sqlite")) as stored:
+        assert fresh.rows(query) == stored.execute(query).fetchall()
+
+
+def test_stored_gaze_keeps_its_meaning():
+    viewing = Viewing.from_bytes(
+        b"""{"screens": [{"start_s": 1, "end_s": 2, "changes": [[0.5, 12, -3, 0.02]],
+        "places": [["forest", "qp32", "a", [64, 48], [100, 50, 32, 24], [8, 6], 2]]}],
+        "size": [320, 240], "pixels_per_degree": 57, "assumed": false, "clocks": {"unix": 9}, "maps": {}}"""
+    )
+    (place,), (change,) = viewing.screens[0].places, viewing.screens[0].changes
+    assert (place.source, place.condition, place.position, place.zoom) == ("forest", "qp32", "a", 2)
+    assert (place.size, place.rect, place.origin) == ([64, 48], [100, 50, 32, 24], [8, 6])
+    assert (change.time_s, change.frame, change.shift_px, change.head_m) == (0.5, 12, -3, 0.02)
+    assert {"screen", "place", "time_s", "x", "y"} <= set(SAMPLE.names)
