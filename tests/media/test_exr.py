@@ -152,3 +152,16 @@ def test_public_wide_gamut_and_wide_range(public):
     )
     shown, samples = codes(public("WideFloatRange"), scale=100), stored(public("WideFloatRange"))["G"]
     assert (shown[samples > 100] == 1023).all() and (shown[samples < 0] == 0).all()
+
+
+def test_white_luminance_is_not_passed_over_in_silence(tmp_path):
+    path = exr(tmp_path / "a.exr", np.ones((2, 2, 3)), whiteLuminance=250.0)
+    assert "scale = 250" in probe(spec(path)).notices[0].remedy
+    assert not probe(spec(path, scale=250)).notices
+
+
+@pytest.mark.parametrize("compression", ["RLE", "ZIP", "PIZ", "PXR24", "B44A", "DWAB"])
+def test_a_flat_picture_is_not_too_short_however_it_is_packed(tmp_path, compression):
+    packing = getattr(OpenEXR, f"{compression}_COMPRESSION")
+    path = exr(tmp_path / "a.exr", {"Y": np.zeros((256, 8192), np.float16)}, compression=packing)
+    assert probe(spec(path)).width == 8192

@@ -11,7 +11,7 @@ from PIL import Image, ImageCms, ImageOps
 from labapp.media.clip import probe, read_frame
 from labapp.media.write import write_png
 from tests.media.helpers import codes, cut, light, picture_of, refused, spec
-from tests.support.media import png, pq_ramp_png
+from tests.support.media import exr, png, pq_ramp_png
 
 RAMP = np.broadcast_to(np.arange(1024)[None, :, None], (2, 1024, 3))
 COLOURS = np.random.default_rng(1).integers(0, 256, (143, 175, 3), np.uint8)
@@ -303,6 +303,81 @@ def test_huge_pictures_are_refused_from_their_headers(tmp_path):
     for name, data in files.items():
         (tmp_path / name).write_bytes(data)
         assert "the limit is 32,768" in refused(probe, spec(tmp_path / name))
+
+
+def claiming(path, width, height):
+    """A picture of 64×64 whose header gives another size."""
+    pixels, size = COLOURS[:64, :64], struct.pack(">II", width, height)
+    if path.suffix == ".tif":
+        tiff(path, pixels.astype(path.stem[:2]), compression=path.stem[2:] or None)
+        with tifffile.TiffFile(path, mode="r+") as file:
+            file.pages[0].tags["ImageWidth"].overwrite(width)
+            file.pages[0].tags["ImageLength"].overwrite(height)
+        return path
+    if path.suffix == ".exr":
+        boxes = (struct.pack("<4i", 0, 0, *corner) for corner in ((63, 63), (width - 1, height - 1)))
+        data = exr(path, pixels).read_bytes().replace(*boxes)
+    elif path.suffix == ".dpx":
+        data = bytearray(by_ffmpeg("dpx", "gbrp10le", [pixels[..., 0].astype(np.uint16)] * 3))
+        data[772:780] = struct.pack("<II", width, height)
+    else:
+        Image.fromarray(pixels).convert(path.stem).save(path)
+        data = bytearray(path.read_bytes())
+    if path.suffix == ".png":
+        data[16:24] = size
+        data[29:33] = zlib.crc32(data[12:29]).to_bytes(4)
+    elif path.suffix == ".jpg":
+        at = data.find(b"\xff\xc0") + 5
+        data[at : at + 4] = struct.pack(">HH", height, width)
+    elif path.suffix == ".bmp":
+        data[18:26] = struct.pack("<II", width, height)
+    path.write_bytes(data)
+    return path
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["RGB.png", "P.png", "RGB.jpg", "RGB.bmp", "a.dpx", "a.exr"]
+    + [f"{samples}{packing}.tif" for samples in ("u1", "u2") for packing in ("", "zlib")],
+)
+def test_a_header_that_claims_more_than_the_file_holds(tmp_path, name):
+    assert light(claiming(tmp_path / name, 64, 64)).shape == (64, 64, 3)
+    assert "too short for a 11000×11000" in refused(probe, spec(claiming(tmp_path / name, 11_000, 11_000)))
+    for size in ((64, 80), (128, 64)):  # believable, but never to be filled up with black or grey
+        assert "damaged" in refused(light, claiming(tmp_path / name, *size))
+
+
+def test_a_png_that_could_hold_its_claim_is_counted_before_it_is_decoded(tmp_path, monkeypatch):
+    monkeypatch.delattr("labapp.media.stills.png.decode_picture")
+    data = claiming(path := tmp_path / "RGB.png", 11_000, 11_000).read_bytes()
+    path.write_bytes(data[:-12] + (400_000).to_bytes(4) + b"fiLl" + bytes(400_004) + data[-12:])
+    assert probe(spec(path)).width == 11_000 and "too short" in refused(light, path)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("a.png", {"optimize": True}),
+        ("a.jpg", {"optimize": True}),
+        ("a.jpg", {"progressive": True}),
+        *(("a.tif", {"compression": kind, "strip_size": 2**30}) for kind in ("tiff_lzw", "tiff_deflate")),
+        ("a.tif", {"compression": "packbits"}),
+    ],
+)
+def test_flat_pictures_packed_as_tightly_as_can_be_are_read(tmp_path, name, options):
+    level = 128 if name == "a.jpg" else 0  # what the decoder would fill in
+    Image.new("L", (2048, 1024), level).save(tmp_path / name, **options)
+    assert (read_frame(spec(tmp_path / name))[0].planes[0] == level).all()
+
+
+@pytest.mark.parametrize("size", [(1, 1), (3, 5), (17, 9)])
+def test_an_interlaced_png(tmp_path, size):
+    pixels = COLOURS[: size[1], : size[0]]
+    encoder = av.CodecContext.create("png", "w")
+    encoder.width, encoder.height, encoder.pix_fmt, encoder.options = *size, "rgb24", {"flags": "+ildct"}
+    data = bytes(encoder.encode(av.VideoFrame.from_ndarray(pixels.copy(), "rgb24"))[0])
+    (path := tmp_path / "a.png").write_bytes(data)
+    assert data[28] == 1 and np.array_equal(codes(path, "sdr"), pixels)
 
 
 def test_what_is_no_picture(tmp_path):

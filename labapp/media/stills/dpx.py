@@ -3,7 +3,7 @@
 import struct
 from pathlib import Path
 
-from labapp.media.limits import check_size
+from labapp.media.limits import check_room, check_size
 from labapp.media.planes import decode_picture, frame_of
 from labapp.media.settings import MediaSettings
 from labapp.media.source import ClipInfo, Instant, damaged, warning
@@ -45,6 +45,7 @@ def _layout(path: Path, data: bytes) -> tuple[int, int, int]:
     order = ">" if data.startswith(b"SDPX") else "<"
     orientation, _, width, height = struct.unpack_from(f"{order}HHII", data, _IMAGE_HEADER)
     check_size(path, width, height)
+    check_room(path, width, height, width * height, path.stat().st_size)
     # FFmpeg would take a file that is a little short as having unpadded rows, and shear it.
     if struct.unpack_from(f"{order}I", data, _FILE_SIZE)[0] in range(path.stat().st_size + 1, 2**32 - 1):
         raise damaged(path, "The file is cut off.")

@@ -11,14 +11,16 @@ from labapp.common.problems import refusal
 from labapp.display.colour import Primaries, luminance_weights
 from labapp.media.frame import Frame, Layout, is_opaque
 from labapp.media.geometry import upsample
-from labapp.media.limits import MAX_DECODED_BYTES, check_size
+from labapp.media.limits import DEFLATE_RATIO, MAX_DECODED_BYTES, check_room, check_size
 from labapp.media.meaning import coding_of
 from labapp.media.settings import MediaSettings
-from labapp.media.source import ClipInfo, Instant, aspect_notices, damaged, linear_notices
+from labapp.media.source import ClipInfo, Instant, aspect_notices, damaged, linear_notices, warning
 from labapp.media.stills.exr_extent import is_whole
 from labapp.media.tags import Tags, named
 
 _NOT_COLOUR = {"A", "Z", "ZBACK", "AR", "AG", "AB", "ID"}
+_DEEP = (OpenEXR.deepscanline, OpenEXR.deeptile)
+_LAST_BOUNDED_COMPRESSION = 7  # B44A; DWA and later ones can pack a flat picture tighter than zlib
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,9 @@ def header(path: Path, settings: MediaSettings) -> ClipInfo:
     _, _, width, height = _box(first["displayWindow"])
     notices = aspect_notices(path, float(first.get("pixelAspectRatio", 1)))
     notices += linear_notices(path, settings.transfer)
+    if (unit_nits := first.get("whiteLuminance", 1)) != 1 and settings.scale is None:
+        cause = f"Its whiteLuminance says that 1.0 is {unit_nits:g} cd/m², but that is not applied."
+        notices.append(warning(path, cause, f"Set scale = {unit_nits:g} if it should be.", "scale"))
     size = width * height * len(views) * 12
     return ClipInfo(width, height, views=len(views), notices=tuple(notices), frame_bytes=size)
 
@@ -78,6 +83,8 @@ def _headers(path: Path) -> list[dict[str, Any]]:
     for head in headers:
         check_size(path, *_box(head["displayWindow"])[2:])
         check_size(path, *(data := _box(head["dataWindow"])[2:]))
+        if head["compression"].value <= _LAST_BOUNDED_COMPRESSION and head.get("type") not in _DEEP:
+            check_room(path, *data, data[0] * data[1] * 2 / DEFLATE_RATIO, path.stat().st_size)
         decoded_bytes += data[0] * data[1] * 4 * len(head["channels"])
     if decoded_bytes > MAX_DECODED_BYTES:
         cause = f"Its layers unpack to more than {MAX_DECODED_BYTES // 2**30} GB, the limit."
@@ -95,7 +102,7 @@ def _views(path: Path, headers: list[dict[str, Any]]) -> list[_View]:
     layers: dict[tuple[str, str, int], dict[str, str]] = {}
     order: list[str] = []
     for part, head in enumerate(headers):
-        if head.get("type") in (OpenEXR.deepscanline, OpenEXR.deeptile):
+        if head.get("type") in _DEEP:
             continue
         listed = list(head.get("multiView", []))
         order += [*listed, head.get("view", "")]

@@ -8,7 +8,7 @@ import numpy as np
 
 from labapp.common.text import parse_number
 from labapp.media.frame import Frame
-from labapp.media.limits import check_size
+from labapp.media.limits import check_size, too_short
 from labapp.media.meaning import coding_of
 from labapp.media.settings import MediaSettings
 from labapp.media.source import ClipInfo, Instant, damaged, warning
@@ -61,7 +61,7 @@ def _layout(path: Path) -> _Layout:
     size = width * height * channels * 4
     latest = path.stat().st_size - size
     if latest <= found.end():
-        raise damaged(path, f"The file is cut off: it is too short for a {width}×{height} picture.")
+        raise too_short(path, width, height)
     ending = _ENDING.match(start, found.end(), latest)
     with path.open("rb") as file:
         file.seek((offset := ending.end() if ending else 0) + size)

@@ -8,7 +8,7 @@ import numpy as np
 
 from labapp.common.problems import refusal
 from labapp.media.frame import Frame
-from labapp.media.limits import check_size
+from labapp.media.limits import check_size, too_short
 from labapp.media.meaning import coding_of
 from labapp.media.settings import MediaSettings
 from labapp.media.source import ClipInfo, Instant, damaged
@@ -55,7 +55,7 @@ def _layout(path: Path) -> _Layout:
     size = int(np.prod(shape)) * (2 if bits > 8 else 1)
     spare = path.stat().st_size - found.end() - size
     if spare < 0:
-        raise damaged(path, f"The file is cut off: it is too short for a {width}×{height} picture.")
+        raise too_short(path, width, height)
     ends_in_cr_lf = spare == 1 and start[found.end() - 1 : found.end() + 1] == b"\r\n"
     if spare > 1:
         raise damaged(path, f"The file is longer than its {width}×{height} picture.")

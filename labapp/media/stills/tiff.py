@@ -1,16 +1,18 @@
 """TIFF. Pillow knows more compressions, but cuts deep colour to 8 bits, so PyAV reads that."""
 
+import math
 import struct
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 from PIL import TiffImagePlugin as tiff
 
 from labapp.common.problems import refusal
 from labapp.media.frame import Frame, is_opaque
-from labapp.media.limits import check_size
+from labapp.media.limits import DEFLATE_RATIO, check_room, check_size, too_short
 from labapp.media.meaning import coding_of
 from labapp.media.settings import MediaSettings
 from labapp.media.source import ClipInfo, Instant, damaged, warning
@@ -18,12 +20,14 @@ from labapp.media.stills.embedded import EXIF_ORIENTATION, icc_notices, upright,
 from labapp.media.tags import Tags
 
 _UNSIGNED, _FLOAT = 1, 3
-_GREY, _RGB = 1, 2
-_DEEP_COMPRESSIONS = {1, 5, 8, 32946, 32773}  # none, LZW, two of Deflate, PackBits
+_GREY, _RGB, _YCBCR = 1, 2, 6
+# Those that deep pictures may have, and the most that each packs into a byte: none, LZW, Deflate, PackBits.
+_RATIOS = {1: 1, 5: 2731, 8: DEFLATE_RATIO, 32946: DEFLATE_RATIO, 32773: 64}
 _LAYOUT_TAGS = {256, 257, 258, 259, 262, 266, 273, 277, 278, 279, 284, 317}
 
 # Damage that matters is refused below; Pillow's remarks on the rest would only litter the terminal.
 warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.TiffImagePlugin")
+warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning)  # labapp has its own limit
 
 
 @dataclass(frozen=True)
@@ -109,18 +113,25 @@ def _page(path: Path) -> _Page:
     check_size(path, width := numbers(tiff.IMAGEWIDTH, 0)[0], height := numbers(tiff.IMAGELENGTH, 0)[0])
     bits, kind = numbers(tiff.BITSPERSAMPLE, 1)[0], numbers(tiff.SAMPLEFORMAT, _UNSIGNED)[0]
     model = numbers(tiff.PHOTOMETRIC_INTERPRETATION, _RGB)[0]
-    plain = kind == _UNSIGNED and bits <= 8 and model in (0, _GREY, _RGB, 3, 6)
+    plain = kind == _UNSIGNED and bits <= 8 and model in (0, _GREY, _RGB, 3, _YCBCR)
     deep = (kind, bits) in ((_UNSIGNED, 16), (_FLOAT, 16), (_FLOAT, 32)) and model in (_GREY, _RGB)
     if not plain and not deep:
         cause = f"labapp does not read such a TIFF ({bits} bits, sample format {kind}, colour model {model})."
         raise refusal(path, cause, "Save it as RGB or grey, in 8 or 16 bits or floating point.")
     compression, predictor = numbers(tiff.COMPRESSION, 1)[0], numbers(tiff.PREDICTOR, 1)[0]
     swapped = (bits, model, start[:2]) == (32, _GREY, b"MM") and compression != 1  # Pillow swaps these twice
-    if deep and (
-        swapped or compression not in _DEEP_COMPRESSIONS or predictor > 2 or tiff.TILEOFFSETS in tags
-    ):
+    if deep and (swapped or compression not in _RATIOS or predictor > 2 or tiff.TILEOFFSETS in tags):
         remedy = "Save it uncompressed and in strips, or as EXR."
         raise refusal(path, "labapp does not read deep TIFF with this tiling or compression.", remedy)
+    samples = numbers(tiff.SAMPLESPERPIXEL, 1)[0]
+    if compression in _RATIOS:
+        least = width * height * bits * (1 if model == _YCBCR else samples) / 8 / _RATIOS[compression]
+        check_room(path, width, height, least, sum(lengths) or path.stat().st_size)
+    across = numbers(tiff.TILEWIDTH, 0)[0] or width
+    down = numbers(tiff.TILELENGTH, 0)[0] or numbers(tiff.ROWSPERSTRIP, 0)[0] or height
+    planes = samples if numbers(tiff.PLANAR_CONFIGURATION, 1)[0] == 2 else 1
+    if len(offsets) < math.ceil(width / across) * math.ceil(height / down) * planes:
+        raise too_short(path, width, height)  # Pillow would leave the missing strips black
     orientation, icc = numbers(EXIF_ORIENTATION, 1)[0], tags.get(tiff.ICCPROFILE)
     return _Page(
         width,
