@@ -30,6 +30,7 @@ class Loader:
         self.profile = profile
         self._budget_bytes, self._on_ready = budget_mb * 2**20, on_ready
         self._reels: dict[ClipSpec, Reel] = {}
+        self._lent_bytes = 0
         self._changed = threading.Condition()
         self._closed = False
         count = max(2, min(_MAX_WORKERS, os.cpu_count() or 1))
@@ -113,6 +114,24 @@ class Loader:
         with self._changed:
             self.release(self._reels.keys() - set(specs))
 
+    def lend(self, nbytes: int) -> bool:
+        """Give up part of the budget, if the clips that are needed leave it."""
+        with self._changed:
+            if nbytes > self._free_bytes(reel for reel in self._reels.values() if reel.clip and reel.needed):
+                return False
+            self._lent_bytes += nbytes
+            self._share_out()
+            return True
+
+    def take_back(self, nbytes: int) -> None:
+        with self._changed:
+            self._lent_bytes -= nbytes
+            self._share_out()
+
+    def _free_bytes(self, reels: Iterable[Reel]) -> float:
+        held_bytes = sum(reel.capacity * reel.info.frame_bytes for reel in reels)
+        return self._budget_bytes - self._lent_bytes - held_bytes
+
     @property
     def held_bytes(self) -> int:
         with self._changed:
@@ -132,30 +151,21 @@ class Loader:
         self.close()
 
     def _share_out(self) -> None:
-        """Shares only grow: first a few frames for all that are needed, then buffers, then whole clips."""
+        """The clips that are needed come first, and their shares only grow. The others get what is left."""
         self._changed.notify_all()
-        if any(reel.clip is None and not reel.error and reel.needed for reel in self._reels.values()):
+        unopened = [reel for reel in self._reels.values() if reel.clip is None and not reel.error]
+        if any(reel.needed for reel in unopened):
             return
-        reels = sorted(
-            (r for r in self._reels.values() if r.clip and not r.error), key=lambda r: not r.needed
-        )
-        for reel in reels:
-            if reel.needed:
-                reel.capacity = max(reel.capacity, min(MIN_STREAM_FRAMES, reel.info.frames))
-        if any(reel.clip is None and not reel.error for reel in self._reels.values()):
-            return
-        free = self._budget_bytes - sum(reel.capacity * reel.info.frame_bytes for reel in reels)
-        for whole in (False, True):
-            for place, reel in enumerate(reels):
-                info = reel.info
-                room = reel.capacity + int(
-                    free / (1 if whole else len(reels) - place) // max(info.frame_bytes, 1)
-                )
-                buffer = min(room, max(MIN_STREAM_FRAMES, round((info.fps or 0) * _STREAM_S)))
-                frames = info.frames if whole and room >= info.frames else min(buffer, info.frames)
-                if frames > reel.capacity and frames >= min(MIN_STREAM_FRAMES, info.frames):
-                    free -= (frames - reel.capacity) * info.frame_bytes
-                    reel.capacity = frames
+        reels = [reel for reel in self._reels.values() if reel.clip and not reel.error]
+        needed, others = ([reel for reel in reels if reel.needed == kind] for kind in (True, False))
+        for reel in needed:
+            reel.capacity = max(reel.capacity, min(MIN_STREAM_FRAMES, reel.info.frames))
+        _grow(needed, self._free_bytes(needed))
+        for reel in reversed(others):
+            if self._free_bytes(reels) < 0:
+                reel.capacity, reel.buffer = 0, {}
+        if not unopened:
+            _grow(others, self._free_bytes(reels))
 
     def _next_job(self) -> tuple[Reel, int | None] | None:
         """A stream in play comes first, the emptiest of them; then opening; then the order of asking."""
@@ -204,3 +214,16 @@ class Loader:
             news = reel.error or (views and not reel.cursor and len(reel.buffer) >= reel.capacity)
         if news and self._on_ready and not self._closed:
             self._on_ready()
+
+
+def _grow(reels: Sequence[Reel], free_bytes: float) -> None:
+    """First a buffer for each, then whole clips."""
+    for whole in (False, True):
+        for place, reel in enumerate(reels):
+            info, share_bytes = reel.info, free_bytes / (1 if whole else len(reels) - place)
+            room = reel.capacity + int(share_bytes // max(info.frame_bytes, 1))
+            buffer = min(room, max(MIN_STREAM_FRAMES, round((info.fps or 0) * _STREAM_S)))
+            frames = info.frames if whole and room >= info.frames else min(buffer, info.frames)
+            if frames > reel.capacity and frames >= min(MIN_STREAM_FRAMES, info.frames):
+                free_bytes -= (frames - reel.capacity) * info.frame_bytes
+                reel.capacity = frames

@@ -69,13 +69,17 @@ def _rehearse(
     while not left and not loader.ready(group):
         window.wait(0.1)
         left = viewer.asks_to_leave(window.poll())
-    load_s, counts = time.perf_counter() - start_s, PlayCounts()
+    load_s, counts, ahead_bytes = 0.0, PlayCounts(), 0
     if not left:
         infos = [loader.info(spec) for spec in group]
         check_fits(group[0], infos, gap, window.size, window.profile)
         length_s = limit_s if any(info.fps for info in infos) else _STILL_S
         playback = Playback(loader, group, window.refresh_hz, limit_s=length_s, sound=True)
-        counts, left = viewer.play(window, playback, gap=gap, background=background)
+        with viewer.drawn_ahead(
+            window, loader, group, gap=gap, background=background, limit_s=length_s
+        ) as ahead:
+            load_s, ahead_bytes = time.perf_counter() - start_s, ahead.refused_bytes
+            counts, left = viewer.play(window, playback, gap=gap, background=background)
     if left:
         raise refusal("Rehearsal", "It was stopped before its end.", "Run it again to get a verdict.")
     where, problems = " beside ".join(map(str, group)), []
@@ -84,22 +88,25 @@ def _rehearse(
             f"This machine did not keep up: of {counts.shown + counts.dropped} frames, "
             f"{counts.dropped} were dropped and {counts.late} late."
         )
-        problems.append(
-            Problem(where, cause, _remedy(window, loader, group), "warning", "playback.memory_mb")
-        )
+        remedy = _remedy(window, loader, group, ahead_bytes)
+        problems.append(Problem(where, cause, remedy, "warning", "playback.memory_mb"))
     if load_s > _PATIENCE_S:
         cause = f"It takes {load_s:.0f} s to load, so the grey field before it may be longer than planned."
         problems.append(Problem(where, cause, "Run `labapp prepare --all`.", "advice"))
     return Rehearsal(group, counts, load_s, problems)
 
 
-def _remedy(window: Window, loader: Loader, group: tuple[ClipSpec, ...]) -> str:
+def _remedy(window: Window, loader: Loader, group: tuple[ClipSpec, ...], ahead_bytes: int) -> str:
     reels = [loader.reel(spec) for spec in group]
     if max(reel.info.fps or 0 for reel in reels) > window.refresh_hz * 1.002:
         return f"The screen refreshes at {window.refresh_hz:.4g} Hz: raise that, or lower `fps`."
     if window.profile.dual_modulation:
         return "Run `labapp prepare`, which solves the backlight ahead of time."
+    whole_mb = (sum(reel.info.frames * reel.info.frame_bytes for reel in reels) + ahead_bytes) // 2**20 + 1
+    if ahead_bytes:
+        return (
+            f"Drawing is slow here. With memory_mb = {whole_mb} or more under [playback], it is done ahead."
+        )
     if any(reel.capacity < reel.info.frames for reel in reels):
-        whole_mb = sum(reel.info.frames * reel.info.frame_bytes for reel in reels) // 2**20 + 1
         return f"Run `labapp prepare`, or preload it with memory_mb = {whole_mb} or more under [playback]."
     return "Drawing is too slow: close other programs, and see `labapp doctor` for the graphics driver."

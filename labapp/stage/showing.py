@@ -53,7 +53,8 @@ def show(
         playback = Playback(
             loader, specs, facts.refresh_hz, loop=loop, limit_s=limit_s, sound=True, untimed=untimed
         )
-        counts, left = viewer.play(window, playback, gap=gap, timed=not untimed, on_screen=on_screen)
+        with viewer.drawn_ahead(window, loader, specs, gap=gap, timed=not untimed):
+            counts, left = viewer.play(window, playback, gap=gap, timed=not untimed, on_screen=on_screen)
         numbers = {"frames": counts.shown, "dropped": counts.dropped, "late": counts.late}
         if counts.dropped or counts.late:
             cause = f"Frames dropped: {counts.dropped}; late: {counts.late}."

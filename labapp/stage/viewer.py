@@ -1,9 +1,13 @@
 """Plays stimuli in a window with no session: for `show`, patterns and rehearsals."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 
+from labapp.media.spec import ClipSpec
+from labapp.stage.ahead import Ahead, Showing
 from labapp.stage.inputs import Input, Key, Notice
 from labapp.stage.layers import Layer, Light, side_by_side
+from labapp.stage.loader import Loader
 from labapp.stage.playback import Playback, PlayCounts
 from labapp.stage.window import Window
 
@@ -27,6 +31,25 @@ def hold(window: Window) -> None:
 def get_ready(window: Window, layers: Sequence[Layer], background: Light) -> None:
     while not window.prepare(layers, background):
         window.surface.pump(0.05)
+
+
+@contextmanager
+def drawn_ahead(
+    window: Window,
+    loader: Loader,
+    specs: Sequence[ClipSpec],
+    *,
+    gap: int = 0,
+    background: Light = 0.0,
+    timed: bool = True,
+    limit_s: float | None = None,
+) -> Iterator[Ahead]:
+    """Does for these clips what a session does in the grey before them."""
+    showing = Showing(specs, side_by_side([loader.first(spec) for spec in specs], window.size, gap), limit_s)
+    with closing(Ahead(window, loader, background, timed)) as ahead:
+        while not ahead.ready([showing]):
+            window.surface.pump()
+        yield ahead
 
 
 def play(

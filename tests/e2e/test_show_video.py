@@ -147,7 +147,29 @@ def test_frames_follow_a_screen_whose_swaps_wait_for_25_hz(screen, tmp_path, mon
     agreed(attempt)
 
 
-def test_two_numbered_clips_between_greys_are_seen_whole_with_no_black_frame(screen, tmp_path):
+SLOW_CARD = """
+import time
+from labapp.cli._main import main
+from labapp.stage.system.choose import surface_class
+
+surface_class()
+from labapp.stage.gl.painter import Painter
+
+def picture(*args, draw=Painter.picture):
+    time.sleep(0.06 * (args[5].width > 1))
+    draw(*args)
+
+Painter.picture = picture
+main()
+"""
+
+
+@pytest.mark.parametrize("slow", [False, True], ids=["drawn as they play", "on a card too slow for that"])
+def test_two_numbered_clips_between_greys_are_seen_whole_with_no_black_frame(
+    screen, tmp_path, monkeypatch, slow
+):
+    if slow:
+        monkeypatch.setattr("tests.support.commands.LABAPP", [sys.executable, "-c", SLOW_CARD])
     rows = [{"source": "s", "condition": name, "file": f"{name}.mkv"} for name in ("ref", "test")]
     for row, first in zip(rows, (0, 30), strict=True):
         numbered_clip(tmp_path / row["file"], 30, (160, 120), fps=20, first=first)

@@ -1,5 +1,6 @@
 import gc
 import threading
+import time
 import weakref
 
 import psutil
@@ -31,6 +32,17 @@ def test_clips_that_fit_are_preloaded_and_the_rest_share_the_budget(tmp_path):
         loader.release(specs[:1])
         loader.wait(specs[1:])
         assert len(loader.reel(specs[1]).buffer) == 100
+
+
+def test_a_budget_that_holds_the_trial_in_hand_preloads_it_whatever_was_loaded_ahead(tmp_path):
+    specs = clips(tmp_path, 2, 100)
+    with loader_of(105) as loader:
+        loader.prefetch(specs)
+        while not loader.held_bytes:
+            time.sleep(0.001)
+        loader.wait(specs[:1])
+        assert len(loader.reel(specs[0]).buffer) == 100
+        assert loader.held_bytes <= 105 * FRAME_MB * 2**20
 
 
 def test_a_stream_holds_a_bounded_run_and_comes_round_again(tmp_path):

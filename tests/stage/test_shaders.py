@@ -133,6 +133,23 @@ def test_stereo_packings(gpu, changes):
     assert_twins(gpu, profile, [*scenes_of(views), *scenes_of(views[:1])[:1], *moved])
 
 
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        *((name, {}) for name in ("sdr", "hdr10", "scrgb", "sim2-hdr")),
+        ("sim2-hdr", {"stereo": "columns"}),
+        *(("hdr10", {"stereo": name}) for name in ("rows", "checkerboard", "side-by-side", "top-bottom")),
+        ("hdr10", {"stereo": "multiview", "multiview": {"views": 3, "pitch": 4.5, "slant": 1 / 6}}),
+    ],
+)
+def test_frames_drawn_ahead_have_the_same_codes(gpu, name, changes):
+    profile = load_profile(name).changed(**changes)
+    views = tuple(lit(view) for view in range(profile.views))
+    scenes = [*scenes_of(views), ([Picture(views, 0, 2, disparity=-5), Picture(views, 60, 40)], 1.0)]
+    drawn, copied = (np.array(gpu.draw(profile, SIZE, scenes, packed=packed)) for packed in (False, True))
+    assert np.array_equal(drawn, copied)
+
+
 FRAMES = {
     "half": lit(dtype=np.float16),
     "rgb8": coded("packed", 8, "sdr", "bt709"),

@@ -18,13 +18,13 @@ def _open(display):
     _WINDOW[0].surface.window.set_visible(False)
 
 
-def _draw(profile, size, scenes, bits):
+def _draw(profile, size, scenes, bits, packed):
     from pyglet import gl
 
     from labapp.stage.backlights import Backlights
     from labapp.stage.gl.compositor import Compositor
     from labapp.stage.gl.objects import layered_targets
-    from labapp.stage.layers import rgb
+    from labapp.stage.layers import Picture, rgb
 
     eyes = 2 if profile.stereo == "quad-buffer" else 1
     texture, targets = layered_targets(size, bits, eyes)
@@ -36,9 +36,15 @@ def _draw(profile, size, scenes, bits):
     frames = []
     for layers, background in scenes:
         compositor.load(layers)
+        if packed and (pictures := [layer for layer in layers if isinstance(layer, Picture)]):
+            compositor.pack(pictures, rgb(background))
+            compositor.draw([], (7.0, 7.0, 7.0))
+            if len(pictures) == len(layers):  # nothing is left to be drawn from the planes
+                compositor.painter.picture = None
         targets[0].bind()
         targets[0].clear(targets[0].rect, (0.3, 0.6, 0.9))  # a back buffer holds anything at all
         compositor.draw(layers, rgb(background), backlights and backlights.for_frame(layers, rgb(background)))
+        vars(compositor.painter).pop("picture", None)
         values = np.concatenate([target.read() for target in targets], axis=1)
         frames.append(
             values.astype(np.float16) if bits == 16 else np.rint(values * (2**bits - 1)).astype(np.int16)
@@ -65,9 +71,9 @@ class Gpu:
     def __init__(self, screen):
         self._pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _open, (screen.name,))
 
-    def draw(self, profile, size, scenes, bits=None):
+    def draw(self, profile, size, scenes, bits=None, packed=False):
         """The codes of each (layers, background), drawn one after another by one compositor."""
-        return self._pool.submit(_draw, profile, size, scenes, bits or profile.bits).result()
+        return self._pool.submit(_draw, profile, size, scenes, bits or profile.bits, packed).result()
 
     def count_textures(self, count):
         """How many textures the window holds after each of `count` new pictures with new captions."""

@@ -26,7 +26,10 @@ class BrowseTask(Task):
         return self._showing(self._current, now_s)
 
     def upcoming(self) -> list[Scene]:
-        return [self._showing(position, 0) for position in self._items] if self._greys else []
+        return self.showings() if self._greys else []
+
+    def showings(self) -> list[Scene]:
+        return [self._showing(position, 0) for position in self._items]
 
     def _showing(self, position: str, now_s: float) -> Scene:
         keep_position = self.experiment.file.playback.keep_position

@@ -80,6 +80,10 @@ class Task(ABC):
         """Scenes that may come next, soonest first, for the stage to prepare."""
         return []
 
+    def showings(self) -> list[Scene]:
+        """All of this trial's scenes that play pictures, where no answer can change them."""
+        return []
+
     @cached_property
     def specs(self) -> tuple[ClipSpec, ...]:
         """All that must be loaded before this trial's first picture is shown."""

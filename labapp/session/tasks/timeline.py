@@ -61,15 +61,17 @@ class TimelineTask(Task):
         )
 
     def upcoming(self) -> list[Scene]:
-        scenes = []
         # Not while a clip plays: the grey before it has looked two screens ahead.
-        for index in (
-            () if self._moving else range(self._index + 1, len(self.phases))[: 1 if self.phase.show else 2]
-        ):
-            ahead = copy(self)
-            ahead._index = index
-            scenes.append(ahead.scene(0))
-        return scenes
+        later = range(self._index + 1, len(self.phases))[: 1 if self.phase.show else 2]
+        return [] if self._moving else [self._scene_at(index) for index in later]
+
+    def showings(self) -> list[Scene]:
+        return [self._scene_at(index) for index, phase in enumerate(self.phases) if phase.show]
+
+    def _scene_at(self, index: int) -> Scene:
+        other = copy(self)
+        other._index = index
+        return other.scene(0)
 
     def _label(self, item: Item) -> str:
         protocol, say = self.experiment.protocol, self.say

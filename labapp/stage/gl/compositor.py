@@ -17,7 +17,9 @@ from labapp.display.encode import encode
 from labapp.display.profile import DisplayProfile
 from labapp.display.stereo import view_size
 from labapp.display.view_map import view_map
+from labapp.stage.facts import FLOAT_BITS
 from labapp.stage.gl import encoders, glsl
+from labapp.stage.gl.code_buffer import CodeBuffer, Packed
 from labapp.stage.gl.objects import Program, Target, Texture, check_errors, layered_targets, new_name
 from labapp.stage.gl.painter import Output, Painter
 from labapp.stage.layers import Box, Layer, Mask, Picture, Rect, Rgb, rgb
@@ -35,6 +37,15 @@ out vec4 colour;
 void main() { colour = vec4(texelFetch(codes, here(), 0).rgb * unit, 1.0); }"""
 
 
+def _content_key(layers: Sequence[Layer], background: Rgb) -> tuple[object, ...]:
+    return background, *(layer.key for layer in layers if isinstance(layer, Picture))
+
+
+def _filtered(layer: Layer) -> Rect:
+    """What a layer reaches in any view, once a stereo filter has spread it."""
+    return layer.rect.grown(1 + abs(getattr(layer, "disparity", 0)))
+
+
 class Compositor:
     """Draws into `screen`, whose framebuffer has `bits` a channel.
 
@@ -48,6 +59,8 @@ class Compositor:
         self._view = Rect(0, 0, *view_size(profile, screen.size))
         self._direct = encoders.is_pointwise(profile) and profile.stereo == "none"
         self._output: Output = "view" if profile.multiview else "light"
+        # Whether the background's codes cannot simply be cleared to.
+        self._composes_all = not encoders.is_pointwise(profile) or profile.stereo in (*_SPLIT, "quad-buffer")
         self._order = list(range(profile.views))[:: -1 if profile.swap_eyes else 1]
         gl.glBindVertexArray(new_name(gl.glGenVertexArrays))
         for feature in (gl.GL_DITHER, gl.GL_MULTISAMPLE, gl.GL_FRAMEBUFFER_SRGB):
@@ -60,6 +73,9 @@ class Compositor:
         self._last: Sequence[Layer] = ()  # held, so that their keys stay true
         self._scene: object = None
         self._kept_is_current = False
+        # The LEDs of a dual-modulation display follow the interface too, and so do all its codes.
+        self.packs = not profile.dual_modulation and profile.stereo != "quad-buffer"
+        self._packed: dict[object, Packed] = {}
 
     def load(self, layers: Sequence[Layer]) -> None:
         """Upload ahead of time, and have each shader built, by drawing single pixels that are never shown."""
@@ -77,7 +93,7 @@ class Compositor:
         check_errors()
 
     def draw(self, layers: Sequence[Layer], background: Rgb, backlight: Backlight | None = None) -> None:
-        scene = (background, id(backlight), [layer.key for layer in layers if isinstance(layer, Picture)])
+        scene = (_content_key(layers, background), id(backlight))
         if backlight is not self._backlight and backlight is not None:
             self._set_backlight(backlight)
         damage = self._damage(layers) if self._repairs and scene == self._scene else None
@@ -92,6 +108,24 @@ class Compositor:
         self._last, self._scene = layers, scene
         self.painter.textures.end_frame()
         check_errors()
+
+    def pack(self, pictures: Sequence[Picture], background: Rgb) -> None:
+        """Keep the codes of these pictures for `draw` to copy. They must live until `forget`."""
+        area, split = self._reach(pictures), self._profile.stereo in _SPLIT
+        self._paint(self._kept, pictures, background, area)
+        self._kept_is_current = False
+        self._packed[_content_key(pictures, background)] = self._kept.pack(
+            self._screen.rect if split else area
+        )
+        self.painter.textures.end_frame()
+        check_errors()
+
+    def forget(self, pictures: Sequence[Picture], background: Rgb) -> None:
+        self._packed.pop(_content_key(pictures, background), None)
+
+    def packed_bytes(self, pictures: Sequence[Picture]) -> int:
+        area = self._screen.rect if self._profile.stereo in _SPLIT else self._reach(pictures)
+        return area.width * area.height * (8 if self._bits == FLOAT_BITS else 4)
 
     def draw_codes(self, codes: np.ndarray) -> None:
         """A whole frame that is encoded already."""
@@ -120,7 +154,10 @@ class Compositor:
         profile = self._profile
         pictures = [layer for layer in layers if isinstance(layer, Picture)]
         target.bind()
-        if not encoders.is_pointwise(profile) or profile.stereo in (*_SPLIT, "quad-buffer"):
+        if area == self._view and (packed := self._packed.get(_content_key(pictures, background))):
+            self._unpack(target, packed, layers, background)
+            return
+        if self._composes_all:
             self._compose(target, layers, background, [area])
             return
         if not any(self._covers(layer, area) for layer in pictures):
@@ -130,8 +167,24 @@ class Compositor:
                 self.painter.picture(target, layer, *view_of(layer, 0, profile), area, "codes")
             rects = [layer.rect for layer in layers if not isinstance(layer, Picture)]
         else:
-            rects = [layer.rect.grown(1 + abs(getattr(layer, "disparity", 0))) for layer in layers]
+            rects = [_filtered(layer) for layer in layers]
         if regions := fewest(rects, area):
+            self._compose(target, layers, background, regions)
+
+    def _reach(self, pictures: Sequence[Picture]) -> Rect:
+        """The part of the view that is not plain background."""
+        rects = [picture.rect if self._direct else _filtered(picture) for picture in pictures]
+        return (not self._composes_all and bounds(rects).cut(self._view)) or self._view
+
+    def _unpack(self, target: Target, packed: Packed, layers: Sequence[Layer], background: Rgb) -> None:
+        if packed.rect != target.rect:
+            target.clear(target.rect, self._background_code(background))
+        self._kept.unpack(packed)
+        if target is not self._kept:
+            self._kept.copy_to(target, packed.rect)
+        margin = 0 if self._direct else _REACH_PX if self._composes_all else 1
+        rects = [layer.rect.grown(margin) for layer in layers if not isinstance(layer, Picture)]
+        if regions := fewest(rects, self._view):
             self._compose(target, layers, background, regions)
 
     def _compose(self, target: Target, layers: Sequence[Layer], background: Rgb, regions: list[Rect]) -> None:
@@ -215,8 +268,8 @@ class Compositor:
         return layered_targets(self._view[2:], 32, eyes)
 
     @cached_property
-    def _kept(self) -> Target:
-        return layered_targets(self._screen.size, self._bits)[1][0]
+    def _kept(self) -> CodeBuffer:
+        return CodeBuffer(self._screen.size, self._bits)
 
     @cached_property
     def _view_map(self) -> Texture:

@@ -20,7 +20,7 @@ SAMPLES = {
     "float32": (gl.GL_FLOAT, "32F", 1),
 }
 _CHANNELS = {1: ("R", gl.GL_RED), 2: ("RG", gl.GL_RG), 3: ("RGB", gl.GL_RGB), 4: ("RGBA", gl.GL_RGBA)}
-_UPLOAD_UNIT = 15  # no shader reads it, so an upload disturbs no binding
+UPLOAD_UNIT = 15  # no shader reads it, so an upload disturbs no binding
 
 
 def integer(name: int) -> int:
@@ -91,7 +91,7 @@ class Texture:
     def __init__(self, target: int = gl.GL_TEXTURE_2D, smooth: bool = False) -> None:
         self.name, self.target = new_name(gl.glGenTextures), target
         self._shape: tuple[object, ...] = ()
-        self.bind(_UPLOAD_UNIT)
+        self.bind(UPLOAD_UNIT)
         for name in (gl.GL_TEXTURE_MIN_FILTER, gl.GL_TEXTURE_MAG_FILTER):
             gl.glTexParameteri(target, name, gl.GL_LINEAR if smooth else gl.GL_NEAREST)
         for name in (gl.GL_TEXTURE_WRAP_S, gl.GL_TEXTURE_WRAP_T):
@@ -109,7 +109,7 @@ class Texture:
         if not array[:1].flags.c_contiguous or array.strides[0] % pixel or array.strides[0] < width * pixel:
             array = array.copy()
         (sample, suffix, _), (prefix, layout) = SAMPLES[array.dtype.name], _CHANNELS[channels]
-        self.bind(_UPLOAD_UNIT)
+        self.bind(UPLOAD_UNIT)
         gl.glPixelStorei(gl.GL_UNPACK_ALIGNMENT, 1)
         gl.glPixelStorei(gl.GL_UNPACK_ROW_LENGTH, array.strides[0] // pixel)
         if self._shape == (shape := (array.shape, suffix)):
@@ -134,7 +134,8 @@ class Target:
     def bind(self) -> None:
         gl.glBindFramebuffer(gl.GL_FRAMEBUFFER, self.name)
 
-    def _flipped(self, rect: Rect) -> tuple[int, int, int, int]:
+    def flipped(self, rect: Rect) -> tuple[int, int, int, int]:
+        """As OpenGL counts, from the bottom."""
         return rect.x, self.size[1] - rect.y - rect.height, rect.width, rect.height
 
     def draw(self, rect: Rect, blend: tuple[int, int] | None = None) -> None:
@@ -142,21 +143,23 @@ class Target:
         if blend:
             gl.glEnable(gl.GL_BLEND)
             gl.glBlendFunc(*blend)
-        gl.glViewport(*self._flipped(rect))
+        gl.glViewport(*self.flipped(rect))
         gl.glDrawArrays(gl.GL_TRIANGLE_STRIP, 0, 4)
         gl.glDisable(gl.GL_BLEND)
 
     def clear(self, rect: Rect, colour: Sequence[float]) -> None:
         if rect != self.rect:
             gl.glEnable(gl.GL_SCISSOR_TEST)
-            gl.glScissor(*self._flipped(rect))
+            gl.glScissor(*self.flipped(rect))
         gl.glClearBufferfv(gl.GL_COLOR, 0, (gl.GLfloat * 4)(*colour, 1.0))
         gl.glDisable(gl.GL_SCISSOR_TEST)
 
-    def copy_to(self, other: "Target") -> None:
+    def copy_to(self, other: "Target", rect: Rect | None = None) -> None:
+        x, y, width, height = self.flipped(rect or self.rect)
+        corners = x, y, x + width, y + height
         gl.glBindFramebuffer(gl.GL_READ_FRAMEBUFFER, self.name)
         gl.glBindFramebuffer(gl.GL_DRAW_FRAMEBUFFER, other.name)
-        gl.glBlitFramebuffer(*self.rect, *self.rect, gl.GL_COLOR_BUFFER_BIT, gl.GL_NEAREST)
+        gl.glBlitFramebuffer(*corners, *corners, gl.GL_COLOR_BUFFER_BIT, gl.GL_NEAREST)
 
     def read(self) -> np.ndarray:
         """Rows × columns × RGB as float32, top row first; integer codes come scaled to 0..1."""

@@ -3,6 +3,7 @@
 import sys
 import time
 from collections import deque
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from labapp.common.problems import InputError, refusal
@@ -12,6 +13,7 @@ from labapp.session.scene import Scene
 from labapp.session.session import Session
 from labapp.session.status import Status
 from labapp.stage import inputs as raw
+from labapp.stage.layers import Layer
 from labapp.stage.running.hands import Hands
 from labapp.stage.running.outside import Outside
 from labapp.stage.running.player import Player
@@ -156,12 +158,19 @@ class Loop:
         session, player = self._session, self._player
         if not player.ready(session.task.specs if session.task else ()):
             return False
-        layers = self._painter.draw(scene, player.first_frames(scene)).layers
+        # The whole trial before its first picture, so that no wait comes between two of its clips.
+        videos = session.task.showings() if session.task and not session.task.still else []
+        if not player.drawn_ahead(videos, self._first_layers):
+            return False
+        layers = self._first_layers(scene)
         if self._tracking:
             if not self._tracking.ready():
                 return False
             layers = self._tracking.expected(scene, layers)
         return self._window.prepare(layers, session.experiment.screen.background)
+
+    def _first_layers(self, scene: Scene) -> Sequence[Layer]:
+        return self._painter.draw(scene, self._player.first_frames(scene)).layers
 
     def _work_ahead(self) -> None:
         if self._session.fault:

@@ -1,19 +1,21 @@
 """Keeps the loader and the playback in step with what a scene asks for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from labapp.design.trial import Item
 from labapp.media.spec import ClipSpec
 from labapp.session.scene import Play, Progress, Scene
+from labapp.stage.ahead import Ahead, Showing
+from labapp.stage.layers import Layer, Picture
 from labapp.stage.loader import Loader
 from labapp.stage.playback import Playback
 from labapp.stage.screens.stimulus import Views
 
 
 class Player:
-    def __init__(self, loader: Loader, refresh_hz: float, hurry: bool) -> None:
-        self._loader, self._refresh_hz, self._hurry = loader, refresh_hz, hurry
+    def __init__(self, loader: Loader, refresh_hz: float, hurry: bool, ahead: Ahead | None = None) -> None:
+        self._loader, self._refresh_hz, self._hurry, self._ahead = loader, refresh_hz, hurry, ahead
         self._playback: Playback | None = None
         self._play = Play(-1)
         self._specs: tuple[ClipSpec, ...] = ()
@@ -30,12 +32,29 @@ class Player:
         """Hold these trials' pictures and no others. Loading ahead waits while a video plays."""
         if (state := (wanted, self.moving)) != self._kept:
             self._kept = state
+            if self._ahead:
+                self._ahead.keep_only(wanted[0] if wanted else ())
             self._loader.keep_only([*self._specs, *(spec for group in wanted for spec in group)])
             for group in wanted[:1] if self.moving else wanted:
                 self._loader.prefetch(group)
 
     def ready(self, specs: Sequence[ClipSpec]) -> bool:
         return self._loader.ready(specs)
+
+    def drawn_ahead(self, scenes: Sequence[Scene], lay_out: Callable[[Scene], Sequence[Layer]]) -> bool:
+        """False while there is more to do for the videos of these scenes, which must be loaded."""
+        if self._ahead is None or self._hurry:
+            return True
+        showings = [
+            Showing(
+                [picture.spec for picture in scene.pictures],
+                [layer for layer in lay_out(scene) if isinstance(layer, Picture)],
+                scene.play.length_s,
+            )
+            for scene in scenes
+            if scene.play
+        ]
+        return self._ahead.ready(showings)
 
     def first_frames(self, scene: Scene) -> list[Views]:
         return [self._loader.first(picture.spec) for picture in scene.pictures]
@@ -83,6 +102,8 @@ class Player:
         """Drop everything, so that a file which failed is read afresh."""
         self.stop()
         self._kept = None
+        if self._ahead:
+            self._ahead.close()
         self._loader.keep_only([])
 
     def presented(self, seen_s: float) -> list[Progress]:
