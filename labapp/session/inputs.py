@@ -60,6 +60,11 @@ class Confirm(Input):
 
 
 @dataclass(frozen=True)
+class EyesSwapped(Input):
+    """In the eye check, the left eye sees the right one's letter."""
+
+
+@dataclass(frozen=True)
 class Select(Input):
     position: str
 

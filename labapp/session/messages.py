@@ -2,12 +2,18 @@
 
 from collections.abc import Sequence
 from math import ceil
+from typing import Literal
 
 from labapp.design.experiment import Experiment
 from labapp.design.trial import Trial
 from labapp.session.form import speaker
 from labapp.session.scene import Message
 from labapp.session.seats import Seat
+
+EYES_SWAPPED = (
+    "The eyes are swapped. Check the glasses and the height of the seat. "
+    "If they are swapped for everyone, leave, and change swap_eyes in the display's profile."
+)
 
 
 class Messages:
@@ -19,7 +25,7 @@ class Messages:
         parts = [say(self._experiment.instructions), self._reference_side(first), self._keys()]
         if first.role == "training":
             parts.append(say("A few examples come first. They do not count."))
-        return Message("instructions", say("Instructions"), "\n\n".join(filter(None, parts)), self._go_on())
+        return self._before_session("instructions", say("Instructions"), "\n\n".join(filter(None, parts)))
 
     def flicker_warning(self) -> Message:
         say = self._say
@@ -42,15 +48,17 @@ class Messages:
         if left_s > 0:
             minutes, seconds = divmod(ceil(left_s), 60)
             return Message("break", say("Break"), f"{body}\n\n{minutes}:{seconds:02}")
-        return Message("break", say("Break"), body, self._go_on())
+        return self._before_session("break", say("Break"), body)
 
     def end(self) -> Message:
         say = self._say
         return Message("end", say("Thank you"), say("The session is over."), say("Press Space to close."))
 
-    def pause(self, fault: bool, in_trial: bool) -> Message:
+    def pause(self, fault: str, in_trial: bool) -> Message:
         say = self._say
-        lines = [say("Something needs attention. Please call the experimenter.")] * fault
+        lines = [say("Something needs attention. Please call the experimenter.")] * bool(fault)
+        if fault == EYES_SWAPPED:  # any other cause may name a file, and so give a condition away
+            lines.append(fault)
         lines += [
             say("Your votes are saved."),
             *[say("If you leave, this trial will start again.")] * in_trial,
@@ -58,6 +66,15 @@ class Messages:
         key = "Shift+Q" if any("q" in seat.grade_keys for seat in self._seats) else "Q"
         prompt = say("Press Esc to go on, or {key} to leave.").format(key=key)
         return Message("pause", say("Paused"), "\n".join(lines), prompt)
+
+    def _before_session(self, kind: Literal["instructions", "break"], title: str, body: str) -> Message:
+        """With the eye check, where each eye has a view of its own: the subject has just sat down."""
+        say = self._say
+        if self._experiment.display.views != 2:
+            return Message(kind, title, body, self._go_on())
+        check = say("Close each eye in turn. Your left eye should see only L, and your right eye only R.")
+        prompt = say("Press Space if that is so, or X if they are swapped.")
+        return Message(kind, title, body, prompt, check)
 
     def _go_on(self) -> str:
         say = self._say

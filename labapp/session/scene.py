@@ -81,6 +81,7 @@ class Message:
     title: str
     body: str = ""
     prompt: str = ""  # how to go on; empty while that is not yet possible
+    eye_check: str = ""  # what to look for in the pattern that tells the eyes apart, if that is shown
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from labapp.common.problems import InputError
 from labapp.design.experiment import Experiment
 from labapp.design.trial import Trial
 from labapp.media.spec import ClipSpec
-from labapp.session.inputs import Command, Confirm, Input
-from labapp.session.messages import Messages
+from labapp.session.inputs import Command, Confirm, EyesSwapped, Input
+from labapp.session.messages import EYES_SWAPPED, Messages
 from labapp.session.recorder import Recorder
 from labapp.session.scene import Message, Progress, Scene
 from labapp.session.schedule import Schedule
@@ -73,7 +73,7 @@ class Session:
     def _message(self, now_s: float) -> Message:
         messages, schedule = self._messages, self.schedule
         if self.paused:
-            return messages.pause(bool(self.fault), in_trial=not self.stop)
+            return messages.pause(self.fault, in_trial=not self.stop)
         if self.trial is None:
             return messages.end()
         if self.stop == "warning":
@@ -133,8 +133,12 @@ class Session:
         elif self.task:
             self.task.handle(action, now_s)
             self._follow(now_s)
-        elif isinstance(action, Confirm) and action.serial == self._serial and self._break_left_s(now_s) <= 0:
-            self._go_on()
+        elif action.serial == self._serial and (message := self._message(now_s)).prompt:
+            if isinstance(action, Confirm):
+                self._go_on(now_s, eyes="confirmed")
+            elif isinstance(action, EyesSwapped) and message.eye_check:
+                self.recorder.log("eye-check", None, "swapped")
+                self.fault, self.paused, self._serial = EYES_SWAPPED, True, next(self._serials)
 
     def fail(self, error: InputError) -> None:
         """A file or a device has failed: pause with the cause. What was answered so far is kept."""
@@ -158,7 +162,7 @@ class Session:
             self._resume()
         elif action == "continue" and not self.paused:
             if self.task is None:
-                self._go_on()
+                self._go_on(now_s, eyes="not checked")
             else:
                 self.task.go_on(now_s)
                 self._follow(now_s)
@@ -184,7 +188,10 @@ class Session:
         except InputError as error:
             self.fail(error)
 
-    def _go_on(self) -> None:
+    def _go_on(self, now_s: float, eyes: str) -> None:
+        """From a message. `eyes` is the outcome of its eye check, if it has one."""
+        if self._message(now_s).eye_check:
+            self.recorder.log("eye-check", None, eyes)
         if self.complete:
             self.finished = True
         elif self.stop == "warning":

@@ -2,21 +2,13 @@
 
 from collections.abc import Iterator
 
-from labapp.display.colour import chromaticities
-from labapp.display.patterns import PATTERNS, pattern
-from labapp.display.profile import DisplayProfile
-from labapp.media.frame import Coding, Frame
+from labapp.display.patterns import PATTERNS
 from labapp.stage.inputs import Key
-from labapp.stage.layers import Picture
+from labapp.stage.screens.pattern import pattern_layer
 from labapp.stage.viewer import asks_to_leave
 from labapp.stage.window import Window
 
 _STEPS = {"right": 1, "space": 1, "left": -1}
-
-
-def pattern_layer(name: str, profile: DisplayProfile, size: tuple[int, int]) -> Picture:
-    coding = Coding(primaries=chromaticities(profile.primaries))
-    return Picture(tuple(Frame((light,), coding) for light in pattern(name, profile, size)), 0, 0)
 
 
 def browse(window: Window, name: str) -> Iterator[str]:

@@ -102,7 +102,8 @@ class Tracking:
     def swapped(self, scene: Scene, layers: Sequence[Layer], seen_s: float) -> None:
         if _look_of(scene) != self._look:
             self._lit, self._look = self._would_light(scene), _look_of(scene)
-            pictures = [layer for layer in layers if isinstance(layer, Picture)]
+            # A message's picture is the eye check, and no stimulus.
+            pictures = [layer for layer in layers if isinstance(layer, Picture) and not scene.message]
             places = [
                 _place(shown.item, layer) for shown, layer in zip(scene.pictures, pictures, strict=True)
             ]

@@ -7,6 +7,7 @@ from labapp.session.inputs import (
     Command,
     Confirm,
     Digit,
+    EyesSwapped,
     Input,
     Move,
     Pick,
@@ -50,6 +51,8 @@ def meaning_of(key: Key, scene: Scene, seats: Sequence[Seat]) -> Input | Command
     if paused:
         votes_with_q = any("q" in seat.grade_keys for seat in seats)
         return Command("leave") if key.name == "q" and (key.shift or not votes_with_q) else None
+    if scene.message and scene.message.eye_check and key.name == "x":
+        return EyesSwapped(serial=scene.serial)
     if scene.voting and key.name == "space" and all(b.absent or b.confirmed for b in scene.ballots):
         return Confirm(serial=scene.serial)
     if scene.message or (scene.voting and all(ballot.absent for ballot in scene.ballots)):
