@@ -1,9 +1,7 @@
 """Options of the commands that open a window or read one stimulus."""
 
 import inspect
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, redirect_stdout
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,7 +10,6 @@ import typer
 from labapp.common.settings import validate
 from labapp.media.settings import MediaSettings
 from labapp.media.spec import ClipSpec, clip_spec
-from labapp.session.events import EventWriter
 
 FileArg = Annotated[
     str, typer.Argument(metavar="FILE", help="An image, a video, or a sequence such as frame_%04d.exr.")
@@ -28,17 +25,6 @@ WindowedOption = Annotated[
     str | None, typer.Option(metavar="WxH", help="Open a window of that many device pixels, not full screen.")
 ]
 EventsOption = Annotated[bool, typer.Option("--events", help="Write JSON events to standard output.")]
-
-
-@contextmanager
-def event_writer(events: bool) -> Iterator[EventWriter]:
-    """With `events`, standard output is theirs alone: whatever is printed goes to standard error."""
-    stream = sys.stdout
-    with (
-        closing(EventWriter(stream if events else None)) as writer,
-        redirect_stdout(sys.stderr if events else stream),
-    ):
-        yield writer
 
 
 def media_flags(size_flags: tuple[str, ...]) -> Callable[[Callable[..., None]], Callable[..., None]]:

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from labapp.cli._common import print_problems
-from labapp.cli._stage import DisplayOption, EventsOption, ScreenOption, WindowedOption, event_writer
+from labapp.cli._stage import DisplayOption, EventsOption, ScreenOption, WindowedOption
+from labapp.session.events import event_writer
 
 _NAME_HELP = "ramp, black-level, clipping, grid or eyes. Left and Right step through them."
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from labapp.cli._common import progress_bar
-from labapp.cli._stage import EventsOption, event_writer
+from labapp.cli._stage import EventsOption
 from labapp.common.problems import refusal
-from labapp.session.events import EventWriter
+from labapp.session.events import EventWriter, event_writer
 
 if TYPE_CHECKING:
     from labapp.design.experiment import Experiment

@@ -12,10 +12,10 @@ from labapp.cli._stage import (
     RightOption,
     ScreenOption,
     WindowedOption,
-    event_writer,
     media_flags,
     stimulus,
 )
+from labapp.session.events import event_writer
 
 
 @media_flags(size_flags=("--size", "--raw-size"))

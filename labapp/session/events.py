@@ -3,9 +3,10 @@
 import json
 import os
 import queue
+import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, redirect_stdout, suppress
 from typing import IO, Any
 
 _MAX_WAITING_LINES = 50_000
@@ -58,3 +59,14 @@ class EventWriter:
         # Unbuffered: a stalled buffered stream would hold its lock, and the process could not exit.
         while line:
             line = line[os.write(self._descriptor, line) :]
+
+
+@contextmanager
+def event_writer(events: bool) -> Iterator[EventWriter]:
+    """With `events`, standard output is theirs alone: whatever is printed goes to standard error."""
+    stream = sys.stdout
+    with (
+        closing(EventWriter(stream if events else None)) as writer,
+        redirect_stdout(sys.stderr if events else stream),
+    ):
+        yield writer

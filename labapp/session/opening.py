@@ -14,12 +14,15 @@ from labapp.session.tasks.kinds import KINDS
 from labapp.store.continuity import checksums_of, continuity_problems
 from labapp.store.plans import group_plan, next_slot, slot_of, store_plan
 from labapp.store.record import Record
-from labapp.store.runs import start_run
+from labapp.store.runs import Checksums, start_run
 from labapp.store.subjects import refuse_erased
 
 
 class Opening:
-    """Makes every refusal that it can before a window opens, and stores nothing until `start`."""
+    """Makes every refusal that it can before a window opens, and stores nothing until `start`.
+
+    What an `earlier` opening of the same experiment found out about its files is not worked out again.
+    """
 
     def __init__(
         self,
@@ -28,6 +31,7 @@ class Opening:
         seats: Sequence[Seat],
         session: int | None = None,
         slot: int | None = None,
+        earlier: "Opening | None" = None,
     ) -> None:
         self._record, self._experiment, self._seats, self._session = record, experiment, seats, session
         self._asked_slot = slot
@@ -36,8 +40,12 @@ class Opening:
         _check_task(seats, experiment)
         for subject in self._subjects:
             refuse_erased(record, subject)
-        self._checksums = checksums_of(experiment.stimuli)
-        self.problems = continuity_problems(record, experiment, self._checksums)
+        self._checksums: Checksums = earlier._checksums if earlier else checksums_of(experiment.stimuli)
+        self.problems: list[Problem] = (
+            earlier.problems
+            if earlier and earlier._record is record
+            else continuity_problems(record, experiment, self._checksums)
+        )
         raise_errors(self.problems)
         self._plan()
 

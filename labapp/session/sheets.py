@@ -28,6 +28,9 @@ def write_sheets(
         raise refusal(path, "Sheets are written as HTML.", "End the name in .html, and print from a browser.")
     codes = [seat.subject for seat in assign_seats(subjects, ["paper"])]
     results = results_path(experiment.folder)
+    if not results.exists():  # a refusal must leave no empty record behind
+        with Record.in_memory() as scratch:
+            _refuse_unprintable(experiment, enrol(scratch, experiment, codes, slot), len(codes))
     with (
         exclusive(results),
         Record.open(results, write=True, simulated=False) as record,

@@ -9,7 +9,9 @@ import pytest
 from colour.models import eotf_ST2084
 
 from labapp import emitted, load_profile
-from tests.support.commands import Running
+from labapp.store.record import Record
+from labapp.store.runs import read_log
+from tests.support.commands import Running, labapp
 from tests.support.experiments import make_experiment
 
 WIDTH, HEIGHT = 640, 480
@@ -240,3 +242,32 @@ def test_vote_screens_and_the_pointer_reach_a_sim2_as_light(tmp_path, screen8, d
     assert light[300, 400] == pytest.approx(20, rel=0.05)
     assert light[100:130, 100:130].max() == pytest.approx(100, rel=0.05)
     assert np.array_equal(before[:2], after[:2])  # DVI Plus carries its backlight here: it did not pump
+
+
+def test_the_eye_check_gives_each_eye_its_letter_and_takes_both_answers(tmp_path, screen8):
+    path = build(tmp_path, "acr", display="3d-rows", tracking={"photodiode": "top-left"})
+    with run(path, screen8) as running:
+        running.wait_for("message", kind="instructions")
+        codes = screen8.grab()[:HEIGHT, :WIDTH, 1]
+        # The pattern's ground is 5 cd/m², and its letters 80, on gamma 2.2 from 0.1 to 120.
+        ground, ink = (round(255 * ((nits - 0.1) / 119.9) ** (1 / 2.2)) for nits in (5, 80))
+        rows = np.flatnonzero(np.abs(codes[:, WIDTH // 2 - 150] - ground) <= 1)
+        for eye, side in enumerate((-1, 1)):
+            across = np.nonzero(np.abs(codes[rows[rows % 2 == eye]] - ink) <= 1)[1] - WIDTH // 2
+            assert set(np.sign(across[np.abs(across) > 50])) == {side}
+        screen8.press("x")
+        assert "swap_eyes" in running.wait_for("paused")["fault"]
+        screen8.press("Escape")
+        running.wait_for("message", kind="instructions")
+        screen8.press("space")
+        running.wait_for("phase", trial=1)
+    with Record.open(tmp_path / "results.sqlite") as record:
+        assert [row["text"] for row in read_log(record)] == ["swapped", "confirmed"]
+
+
+@pytest.mark.parametrize("flags", [("--session", 9), ("--seat", "controller")])
+def test_a_first_run_that_is_refused_late_leaves_no_record(tmp_path, screen8, flags):
+    path = build(tmp_path, "acr", display="sdr")
+    done = labapp("run", path, "--subject", "s", "--windowed", "320x240", *flags, env=screen8.env)
+    assert done.returncode == 2 and flags[0][2:] in done.stderr
+    assert not list(tmp_path.glob("results*"))

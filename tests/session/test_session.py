@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from labapp.common.problems import InputError, refusal
-from labapp.session.inputs import Confirm, Digit, Move
+from labapp.session.inputs import Confirm, Digit, EyesSwapped, Move
 from labapp.session.opening import Opening
 from labapp.session.seats import assign_seats
 from labapp.session.status import Status, parse_command
@@ -267,3 +267,37 @@ def test_subjects_who_are_readied_together_still_get_a_slot_each(acr):
     for opening in [Opening(record, acr, assign_seats([code], [])) for code in "ab"]:
         opening.start(print, {})
     assert [slot_of(record, code) for code in "ab"] == [1, 2]
+
+
+def test_each_3d_session_opens_with_the_eye_check_and_stores_its_outcome(tmp_path):
+    plan = NO_DUMMIES | {"sessions": 3}
+    sitting = Sitting(experiment(tmp_path, display="3d-rows", plan=plan, timing={"break": 60}))
+    sitting.do(EyesSwapped)
+    assert "swap_eyes" in sitting.scene.message.body and "swap_eyes" in sitting.events[-1]["fault"]
+    assert sitting.do(Confirm).message.kind == "pause"
+    assert sitting.command("resume").message.eye_check
+    sitting.vote(3), sitting.vote(3)
+    assert not sitting.do(EyesSwapped).message.eye_check and sitting.scene.message.kind == "break"
+    assert sitting.wait(60).message.eye_check
+    sitting.command("continue")
+    log = [row["text"] for row in read_log(sitting.record) if row["kind"] == "eye-check"]
+    assert log == ["swapped", "confirmed", "not checked"]
+
+
+@pytest.mark.parametrize("display", ["hdr10", "3d-multiview"])
+def test_only_a_display_with_a_view_for_each_eye_has_the_eye_check(tmp_path, display):
+    sitting = Sitting(experiment(tmp_path, display=display))
+    assert sitting.do(EyesSwapped).message.kind == "instructions" and not sitting.scene.message.eye_check
+    sitting.do(Confirm)
+    assert not read_log(sitting.record)
+
+
+def test_observers_who_take_turns_share_one_reading_of_the_files(acr, monkeypatch):
+    record = Record.in_memory()
+    first = Opening(record, acr, assign_seats(["a"], []))
+    for name in ("checksums_of", "continuity_problems"):
+        monkeypatch.setattr(f"labapp.session.opening.{name}", lambda *_: pytest.fail("done again"))
+    second = Opening(record, acr, assign_seats(["b"], []), earlier=first)
+    for opening in (first, second):
+        opening.start(lambda *_, **__: None, {})
+    assert [slot_of(record, subject) for subject in "ab"] == [1, 2]

@@ -55,6 +55,7 @@ def test_a_refusal_enrols_nobody(cli, tmp_path, plan, output, cause):
     make_experiment(tmp_path, "pc", plan=plan)
     status, _, errors = cli("sheets", tmp_path, "--subject", "1", "-o", tmp_path / output)
     assert (status, cause in errors) == (2, True)
+    assert cause == "cannot be written" or not results_path(tmp_path).exists()
     with Record.open(results_path(tmp_path), write=True) as record:
         assert slot_of(record, "1") is None
 

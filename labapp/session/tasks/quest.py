@@ -63,7 +63,7 @@ class QuestTask(Flickering, TimelineTask):
             vote = replace(
                 vote, score=int(correct), extra=columns | {"picked": picked, "correct": int(correct)}
             )
-        flags = ("ladder-gap",) * bool(gaps(experiment, ladder)) + ("flicker-late",) * bool(self.flicker.late)
+        flags = ("ladder-gap",) * bool(gaps(experiment, ladder)) + self.flicker_flags
         return replace(super().response(seat, status), votes=[vote], flags=flags)
 
     def simulate(self, seat: int, observer: Observer) -> list[Input]:
