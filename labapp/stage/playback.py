@@ -122,8 +122,11 @@ class Playback:
                 self._dropped += max(0, number - self._number - 1)
             self._number, self._since_tick = number, self._tick
             self._fresh = self._was_kept_waiting = False
-        if self._sound and not self.paused and (starting or lap):
-            self._sound.play(self.position_s)
+        if self._sound and self._seen_s is not None:
+            if lap:
+                self._sound.stop()
+            laps_s = (self._number - self.frame_number) / schedule.fps
+            self._sound.follow(self._tick / self._refresh_hz - laps_s, self._seen_s)
 
     def ended(self, due_s: float) -> bool:
         """Whether the last frame will have had its full time by the swap at `due_s`."""

@@ -1,5 +1,6 @@
-"""A clip's sound, started with the swap that shows the frame it belongs to."""
+"""A clip's sound, kept in step with the swaps that show its frames."""
 
+import time
 from typing import Any
 
 import numpy as np
@@ -44,17 +45,32 @@ class _Samples(Source):
         return AudioData(part.tobytes(), part.nbytes, start / self._rate_hz, len(part) / self._rate_hz)
 
 
+class _Follower(media.Player):
+    """pyglet pads or trims sound that strays 30 ms from `time`, which would be the computer's own clock."""
+
+    began_s = 0.0  # when the first sample was due, by the screen's clock as of its last swap
+
+    @property
+    def time(self) -> float:
+        return time.perf_counter() - self.began_s
+
+
 class Sound:
     def __init__(self, audio: Audio) -> None:
         check_sound()
         self._audio = audio
-        self._player: Any = None
+        self._player: _Follower | None = None
+        self._from_s = 0.0  # the place in the clip of the player's first sample
 
-    def play(self, position_s: float) -> None:
-        self.stop()
-        if len(samples := self._audio.samples[round(position_s * self._audio.rate_hz) :]):
-            self._player = media.Player()
-            self._player.queue(_Samples(samples, self._audio.rate_hz))
+    def follow(self, position_s: float, seen_s: float) -> None:
+        """The clip stood at `position_s` at the swap at `seen_s`. Starts the sound, if it is stopped."""
+        audio, starting = self._audio, self._player is None
+        if self._player is None:
+            self._player = _Follower()
+            self._from_s = max(0, position_s + time.perf_counter() - seen_s)
+        self._player.began_s = seen_s - position_s + self._from_s
+        if starting and len(samples := audio.samples[round(self._from_s * audio.rate_hz) :]):
+            self._player.queue(_Samples(samples, audio.rate_hz))
             self._player.play()
 
     def stop(self) -> None:

@@ -1,6 +1,8 @@
 """Playback on a made-up screen. Time is an argument, so nothing here sleeps."""
 
 import itertools
+import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -166,3 +168,19 @@ def test_a_file_that_fails_in_mid_play_gives_its_cause(clip):
         spec.files[0].write_bytes(b"")
         with pytest.raises(InputError, match="90-0"):
             run(playback)
+
+
+def test_sound_follows_the_refreshes_through_a_pause_within_a_frame_and_a_loop(loader, tmp_path, monkeypatch):
+    told = []
+    sound = SimpleNamespace(follow=lambda *at: told.append(at), stop=lambda: told.append(None))
+    monkeypatch.setitem(sys.modules, "labapp.stage.sound", SimpleNamespace(Sound=lambda _: sound))
+    path = numbered_clip(tmp_path / "a.mkv", 3, fps=20, audio=True)
+    playback = started(loader, [ClipSpec((path,), MediaSettings(audio=True))], loop=True, sound=True)
+    told.clear()
+    for tick in (*range(5), *range(60, 67)):
+        swap(playback, tick)
+        if tick == 4:  # the second of a frame's three refreshes
+            playback.pause(100 + 5 / 60)
+            playback.resume()
+    positions = [at and round(at[0] * 60) for at in told]
+    assert positions == [0, 1, 2, 3, 4, None, 4, 5, 6, 7, 8, None, 0, 1]
