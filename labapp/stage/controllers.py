@@ -136,7 +136,6 @@ class Controllers:
             raise refusal("--seat", cause, "Plug in one a seat." + rights * (sys.platform == "linux"))
         for index, unit in wanted.items():
             self._open(index, found[unit])
-        self.names = {index: str(unit.device.name) for index, unit in self._units.items()}
 
     def poll(self, serial: int, continuous: bool = False) -> list[Input]:
         """What was done on the screen with this serial. On a `continuous` one, a slider at rest counts."""
@@ -146,7 +145,8 @@ class Controllers:
         for index, unit in self._units.items():
             if not getattr(unit.device, "connected", True):
                 cause = f"The controller of subject '{self._seats[index].subject}' was unplugged."
-                raise refusal(unit.device.name, cause, "Plug it into the same port, and resume the session.")
+                remedy = "Plug it into the same port, leave the session, and run the same command again."
+                raise refusal(unit.device.name, cause, remedy)
             if serial != self._serial:  # whatever is waiting was done before this screen appeared
                 unit.start_screen(continuous)
             inputs += [do(serial=serial, seat=index, device="controller") for do in unit.take(self._clock())]

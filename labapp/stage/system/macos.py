@@ -21,7 +21,8 @@ class _Window(Bare, CocoaWindow):
     def _center_window(self) -> None:
         """pyglet's own mixes the two systems of coordinates, and misses every screen but the first."""
         window: Any = self
-        window._nswindow.setFrame_display_(window.screen.get_nsscreen().frame(), True)
+        if window._fullscreen:  # it is called for any new window, and a small one must keep its size
+            window._nswindow.setFrame_display_(window.screen.get_nsscreen().frame(), True)
 
 
 class MacSurface(Surface):

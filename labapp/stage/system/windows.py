@@ -145,4 +145,6 @@ class WindowsSurface(Surface):
 
 def _rate(screen: Any) -> float | None:
     rate = screen.get_mode().rate
+    if rate in (23, 29, 47, 59, 119):  # where the exact rate is not to be had, 59.94 is cut to 59
+        return (rate + 1) / 1.001
     return float(rate) if rate > 1 else None  # 0 and 1 stand for "the hardware's default"
