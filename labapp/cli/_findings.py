@@ -5,7 +5,6 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from labapp.cli._screens import attached_screens
 from labapp.common.problems import Problem, collect, refusal
 from labapp.common.text import counted, some_of
 from labapp.design.check import Report, check, in_order
@@ -13,10 +12,11 @@ from labapp.design.experiment import Experiment
 from labapp.design.facts import Progress
 from labapp.design.fit import heaviest
 from labapp.design.load import experiment_path, read_experiment
-from labapp.display.screen import mismatches
+from labapp.shell.screens import attached_screens, screen_faults
 from labapp.stage.facts import ScreenInfo, choose_screen, parse_size
 from labapp.store.continuity import checksums_of, record_problems
 from labapp.store.record import Record, results_path
+from labapp.store.roster import field_problems
 from labapp.store.subjects import list_subjects
 
 MIN_SUBJECTS = 15
@@ -43,10 +43,10 @@ def full_check(
     experiment, problems, verdicts = report.experiment, report.problems, []
     if experiment:
         if screen:  # unless it was named, this may be just the desk at which the experiment is designed
-            faults = mismatches(experiment.display, None if window else size, screen.bits, screen.refresh_hz)
+            faults = screen_faults(experiment.display, screen, None if window else size)
             problems += faults if target.screen else [replace(fault, severity="warning") for fault in faults]
         checksums_of(list(report.facts), progress)  # so that `run` finds them ready
-        problems += record_problems(experiment)
+        problems += record_problems(experiment) + field_problems(experiment.file.subjects)
         with collect(problems):
             problems += _subject_advice(experiment, difference)
         if rehearse and not report.errors:

@@ -2,7 +2,6 @@
 
 import re
 import subprocess
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +10,7 @@ import typer
 from labapp.cli._common import progress_bar
 from labapp.common.problems import refusal
 from labapp.session.seats import MAX_SEATS
+from labapp.shell.commands import labapp_command
 
 _USUAL_SCREEN = (1920, 1080)
 _MINOR_COLUMNS = re.compile(r"screened|_ci95$|^(question|quality|sd|distortion|level|thurstone|group)$|^bt")
@@ -38,9 +38,9 @@ def command(
     shell: Annotated[bool, typer.Option("--open/--no-open", help="Open it in the shell.")] = True,
 ) -> None:
     """Write a small HDR experiment and open it in the shell, or run it with simulated observers."""
-    from labapp.cli._screens import attached_screens
     from labapp.design.demo import default_folder, pick_display, write_demo
     from labapp.design.load import load_experiment
+    from labapp.shell.screens import attached_screens
     from labapp.stage.facts import choose_screen, parse_size
 
     screens = attached_screens()
@@ -80,7 +80,7 @@ def _simulate(path: Path, observers: int, where: list[str]) -> None:
     codes = free_simulated_codes(path, observers)
     print(f"Running {observers} simulated observer{'s' * (observers > 1)} through the window …", flush=True)
     subjects = [word for code in codes for word in ("--subject", code)]
-    run = [sys.executable, "-m", "labapp", "run", str(path), "--simulate", *subjects, *where]
+    run = labapp_command("run", path, "--simulate", *subjects, *where)
     if status := subprocess.run(run, stdout=subprocess.DEVNULL, check=False).returncode:
         raise typer.Exit(status)
 

@@ -17,16 +17,20 @@ def labapp_command(*args: object) -> list[str]:
     return python_command("labapp", *args)
 
 
-def run_labapp(*args: object, notices: list[str] | None = None) -> str:
+def run_labapp(*args: object, notices: list[str] | None = None, timeout_s: float | None = None) -> str:
     """Standard output, once the command has ended. It blocks: call it in a worker."""
-    ended = subprocess.run(
-        labapp_command(*args),
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-        creationflags=NO_CONSOLE,
-    )
+    try:
+        ended = subprocess.run(
+            labapp_command(*args),
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            creationflags=NO_CONSOLE,
+            timeout=timeout_s,
+        )
+    except subprocess.TimeoutExpired:
+        raise refusal("", f"`labapp {args[0]}` gave no answer in {timeout_s:g} s.", "Try again.") from None
     if ended.returncode:
         raise refusal("", ended.stderr.strip() or f"`labapp {args[0]}` ended with status {ended.returncode}.")
     if notices is not None:

@@ -24,7 +24,7 @@ PAGES = {
 }
 # What pages need that is slow to import and free of Qt.
 _GROUNDWORK = {
-    "": ("labapp.shell.document.findings", "labapp.store.roster"),
+    "": ("labapp.shell.document.findings", "labapp.shell.screens", "labapp.store.roster"),
     "Run": ("labapp.session.paper", "labapp.session.seats"),
     **dict.fromkeys(("Stimuli", "Method", "Display"), ("labapp.shell.designer.jobs",)),
 }

@@ -38,9 +38,10 @@ def _read(path: Path, step: str) -> "Opened":
 def _make_demo(protocol: str, video: bool, stereo: bool) -> tuple[Path, str]:
     """Its folder, and what the command says of the profile that it picked."""
     from labapp.design.demo import default_folder
+    from labapp.shell.screens import chosen_screen
 
-    folder, screen = default_folder(protocol, video, stereo), preferences.get("screen")
-    flags = ["--video"] * video + ["--stereo"] * stereo + [f"--screen={screen}"] * bool(screen)
+    folder, screen = default_folder(protocol, video, stereo), chosen_screen(preferences.get("screen"))
+    flags = ["--video"] * video + ["--stereo"] * stereo + ([f"--screen={screen.number}"] if screen else [])
     said = run_labapp("demo", folder, f"--protocol={protocol}", "--no-open", *flags)
     return folder, said.splitlines()[-1].replace("It uses", "The demo uses")
 

@@ -10,16 +10,22 @@ from PySide6.QtGui import QDesktopServices, QDropEvent
 from labapp.design.load import load_experiment
 from labapp.session.link import LinkServer
 from labapp.session.status import Status, parse_command
-from labapp.shell.run import options
+from labapp.shell import screens
 from labapp.shell.theme import apply_theme
 from labapp.shell.widgets import dialogs
 from labapp.shell.window import MainWindow
+from labapp.stage.facts import ScreenInfo
 from tests.support.sessions import Sitting
 
 SCREENS = [
-    {"number": 1, "name": "Office", "width": 1920, "height": 1080, "refresh_hz": 60.0, "bits": 8},
-    {"number": 2, "name": "<b>x</b>", "width": 3840, "height": 2160, "refresh_hz": 50.0, "bits": 10},
+    ScreenInfo(1, "Office", 0, 0, 1920, 1080, 60.0, 8, 1.0),
+    ScreenInfo(2, "<b>x</b>", 1920, 0, 3840, 2160, 50.0, 10, 1.0),
 ]
+
+
+def plug_in(monkeypatch, attached):
+    monkeypatch.setattr(screens, "list_screens", lambda: attached)
+    monkeypatch.setattr(screens, "_known", [])
 
 
 class Shell:
@@ -32,7 +38,7 @@ class Shell:
         for name in ("pick_file", "pick_folder", "pick_target"):
             monkeypatch.setattr(dialogs, name, lambda *_: self.files.pop(0))
         monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: self.revealed.append(url.toLocalFile()))
-        monkeypatch.setattr(options, "list_screens", lambda: SCREENS)
+        plug_in(monkeypatch, SCREENS)
         self.window = None
         self.restart()
 

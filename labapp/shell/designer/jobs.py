@@ -1,8 +1,7 @@
 """The designer's slow work, done in helper processes. No Qt."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -17,10 +16,9 @@ from labapp.design.summary import PlanSummary, summarise
 from labapp.display.picture import to_srgb8
 from labapp.media.settings import MediaSettings
 from labapp.media.spec import ClipSpec, clip_spec
-from labapp.shell.helper import Helper
-from labapp.shell.screens import list_screens
+from labapp.shell.helper import Helper, Progress
+from labapp.stage.facts import ScreenInfo
 
-Progress = Callable[[int, int], None]
 Picture = NDArray[np.uint8]
 
 # Two, so that a page of thumbnails does not hold up the viewer.
@@ -63,7 +61,7 @@ def make_thumbnail(progress: Progress, source: Source, size: tuple[int, int]) ->
 
 
 def subject_screens(
-    progress: Progress, experiment: Experiment, screen: int | None
+    progress: Progress, experiment: Experiment, screen: ScreenInfo | None
 ) -> tuple[list[tuple[str, Picture]], InputError | None]:
     """As many screens as can be drawn, and what stopped the rest."""
     from labapp.stage.screens.preview import preview_screens
@@ -78,18 +76,11 @@ def subject_screens(
     return screens, None
 
 
-@cache
-def _screen_sizes() -> dict[int | None, tuple[int, int]]:
-    with collect([]):
-        return {screen["number"]: (screen["width"], screen["height"]) for screen in list_screens()}
-    return {}
-
-
-def _screen_size(experiment: Experiment, screen: int | None) -> tuple[int, int]:
+def _screen_size(experiment: Experiment, screen: ScreenInfo | None) -> tuple[int, int]:
     """The profile's, or the chosen screen's, or else Full HD, or UHD if the pictures need it."""
     from labapp.media.clip import probe
 
-    if size := experiment.display.resolution or (_screen_sizes().get(screen) if screen else None):
+    if size := experiment.display.resolution or ((screen.width, screen.height) if screen else None):
         return size
     for stimulus in experiment.stimuli[:1]:
         with collect([]):

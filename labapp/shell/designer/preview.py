@@ -6,8 +6,10 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from labapp.common.problems import InputError
 from labapp.design.experiment import Experiment
-from labapp.shell.designer.jobs import RENDERER, Progress, sendable, subject_screens
+from labapp.shell.designer.jobs import RENDERER, sendable, subject_screens
 from labapp.shell.display.picture_view import to_image
+from labapp.shell.helper import Progress
+from labapp.shell.screens import chosen_screen
 from labapp.shell.widgets.layout import Card, button, column, row
 from labapp.shell.widgets.problems import worded
 from labapp.shell.widgets.text import ElidedLabel
@@ -88,7 +90,9 @@ class PreviewCard(Card):
             return
 
         def draw(progress: Progress) -> Screens:
-            screens, error = RENDERER.call(subject_screens, progress, sendable(experiment), screen)
+            screens, error = RENDERER.call(
+                subject_screens, progress, sendable(experiment), chosen_screen(screen)
+            )
             return [(title, to_image(picture)) for title, picture in screens], error
 
         self.worker.start(draw, self._take, lambda error: self._take(([], error)))

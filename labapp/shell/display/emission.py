@@ -17,7 +17,8 @@ from labapp.display.signal import Codes
 from labapp.media.clip import ClipInfo, probe, read_frame
 from labapp.media.light import to_light
 from labapp.media.spec import ClipSpec
-from labapp.shell.designer.jobs import Progress, Source
+from labapp.shell.designer.jobs import Source
+from labapp.shell.helper import Progress
 
 Mode = Literal["light", "false-colour", "backlight"]
 

@@ -1,12 +1,10 @@
 """Which screen the subjects look at, and from how far."""
 
 from dataclasses import replace
-from typing import Any
 
 from labapp.common.problems import InputError, Problem
 from labapp.design.experiment import Experiment
 from labapp.display import geometry
-from labapp.display.screen import mismatches
 from labapp.shell import screens
 from labapp.shell.designer.editors import ChoiceEditor
 from labapp.shell.designer.forms import LABEL_PX, KeyForm
@@ -15,13 +13,14 @@ from labapp.shell.widgets.layout import Card, button, row
 from labapp.shell.widgets.problems import ProblemList
 from labapp.shell.widgets.text import Label
 from labapp.shell.work import Worker
+from labapp.stage.facts import ScreenInfo
 
 
 class RoomCard(Card):
     def __init__(self, document: Document) -> None:
         super().__init__("Screen and room")
         self.document = document
-        self.screens: list[dict[str, Any]] = []
+        self.screens: list[ScreenInfo] = []
         self._faults: list[Problem] = []
         self.choice, self.problems, self.form = ChoiceEditor({}), ProblemList(3), KeyForm(document)
         self.choice.control.setAccessibleName("The subjects' screen")
@@ -32,7 +31,7 @@ class RoomCard(Card):
         self.worker = Worker(self)
         label = Label("Subjects' screen")
         label.setFixedWidth(LABEL_PX - 2)
-        again = button("Look again", self.find_screens, "link", "After plugging a display in")
+        again = button("Look again", lambda: self.find_screens(True), "link", "After plugging a display in")
         self.body.addLayout(row(label, (self.choice, 1), again))
         self.body.addWidget(self.problems)
         self.body.addWidget(self.form)
@@ -40,30 +39,34 @@ class RoomCard(Card):
         document.screen_changed.connect(self.refresh)
         self.find_screens()
 
-    def find_screens(self) -> None:
+    def find_screens(self, again: bool = False) -> None:
+        def found(attached: list[ScreenInfo]) -> None:
+            self._take(attached, [])
+            if again:
+                self.document.follow_screens()
+
         def failed(error: InputError) -> None:
             self._take([], [replace(problem, severity="warning") for problem in error.problems])
 
-        self.worker.start(lambda _: screens.list_screens(), lambda found: self._take(found, []), failed)
+        self.worker.start(lambda _: screens.known_screens(again), found, failed)
 
-    def _take(self, found: list[dict[str, Any]], faults: list[Problem]) -> None:
+    def _take(self, found: list[ScreenInfo], faults: list[Problem]) -> None:
         self.screens, self._faults = found, faults
         self.refresh()
 
     def refresh(self) -> None:
         number, experiment = self.document.screen, self.document.experiment
         options: dict[int | None, str] = {None: "Looking…" if self.worker.busy else "Not chosen"}
-        options |= {screen["number"]: screens.describe(screen) for screen in self.screens}
+        options |= {screen.number: screens.describe(screen) for screen in self.screens}
         options.setdefault(number, f"{number}: {'…' if self.worker.busy else 'not plugged in'}")
         self.choice.set_options(options)
         self.choice.show_value(number)
         self.form.show_keys(["screen.distance_m", "screen.ambient_lux"])
-        screen = next((screen for screen in self.screens if screen["number"] == number), None)
-        size = (screen["width"], screen["height"]) if screen else None
+        screen = next((screen for screen in self.screens if screen.number == number), None)
+        size = (screen.width, screen.height) if screen else None
         faults = self._faults
         if experiment and screen:
-            bits = None if experiment.display.signal == "scrgb" else screen["bits"]  # only a window can tell
-            faults = mismatches(experiment.display, size, bits, screen["refresh_hz"])
+            faults = screens.screen_faults(experiment.display, screen, size)
         self.problems.show_problems(replace(fault, where="") for fault in faults)
         self._show_geometry(experiment, size)
 

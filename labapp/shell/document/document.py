@@ -18,6 +18,7 @@ from labapp.shell.document import files, findings
 from labapp.shell.document.files import Contents, Opened, Row, StimuliTable
 from labapp.shell.document.toml_edit import look_up, with_key
 from labapp.shell.helper import CHECKER, READER, Progress
+from labapp.shell.screens import chosen_screen
 from labapp.shell.work import Worker
 
 T = TypeVar("T")
@@ -122,8 +123,12 @@ class Document(QObject):
     def screen(self, number: int | None) -> None:
         if number != self.screen:
             preferences.put("screen", number)
-            self.recheck()
-            self.screen_changed.emit()
+            self.follow_screens()
+
+    def follow_screens(self) -> None:
+        """Another screen has been chosen, or plugged in."""
+        self.recheck()
+        self.screen_changed.emit()
 
     # Editing
 
@@ -268,7 +273,9 @@ class Document(QObject):
         self.loading = False
         path, contents, on_disk, screen = self.path, self.contents, self.on_disk, self.screen
         self._checker.start(
-            lambda progress: CHECKER.call(findings.examine, progress, path, contents, on_disk, screen),
+            lambda progress: CHECKER.call(
+                findings.examine, progress, path, contents, on_disk, chosen_screen(screen)
+            ),
             self._take_checked,
             lambda error: self._take_checked(findings.Findings(list(error.problems))),
         )

@@ -4,9 +4,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cache
 from pathlib import Path
-from typing import Any
 
 from labapp.common.problems import Problem, collect
 from labapp.design.experiment import Experiment
@@ -15,7 +13,7 @@ from labapp.design.summary import PlanSummary
 from labapp.shell.document.files import Contents, read_contents, save_contents
 from labapp.shell.document.toml_edit import look_up, with_key
 from labapp.shell.helper import Progress
-from labapp.shell.screens import list_screens
+from labapp.stage.facts import ScreenInfo
 from labapp.store.record import Record, results_path
 
 
@@ -54,24 +52,16 @@ def load(
     return experiment, [replace(problem, where=named(problem.where)) for problem in problems]
 
 
-@cache
-def _screen(number: int | None) -> dict[str, Any]:
-    with collect([]):
-        return next((s for s in list_screens() if s["number"] == number), {}) if number else {}
-    return {}
-
-
 def examine(
-    progress: Progress, path: Path, contents: Contents, saved: Contents, screen: int | None
+    progress: Progress, path: Path, contents: Contents, saved: Contents, screen: ScreenInfo | None
 ) -> Findings:
     from labapp.design.check import check, in_order
     from labapp.store.continuity import record_problems
     from labapp.store.roster import field_problems
 
-    chosen = _screen(screen)
-    size = (chosen["width"], chosen["height"]) if chosen else None
+    size, refresh_hz = ((screen.width, screen.height), screen.refresh_hz) if screen else (None, None)
     with _as_file(path, contents, saved) as (text, named):
-        report = check(path, size, refresh_hz=chosen.get("refresh_hz"), text=text, progress=progress)
+        report = check(path, size, refresh_hz=refresh_hz, text=text, progress=progress)
     problems, edits = report.problems, []
     if experiment := report.experiment:
         problems += record_problems(experiment) + field_problems(experiment.file.subjects)

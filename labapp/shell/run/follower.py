@@ -14,7 +14,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from labapp.session.link import LinkClient, private_dir
-from labapp.shell.commands import labapp_command
+from labapp.shell.commands import NO_CONSOLE, labapp_command
 from labapp.shell.document.document import Document
 from labapp.shell.helper import as_input_error
 from labapp.shell.run.ending import Ending
@@ -55,7 +55,8 @@ class Follower(QObject):
         self._errors = private_dir("runs", self._document.folder) / f"{time.time_ns()}.txt"
         detached: dict[str, Any] = {"start_new_session": True}
         if sys.platform == "win32":
-            detached = {"creationflags": subprocess.DETACHED_PROCESS | subprocess.CREATE_NEW_PROCESS_GROUP}
+            # With DETACHED_PROCESS, a venv's launcher opens a console, and closing that ends the session.
+            detached = {"creationflags": NO_CONSOLE | subprocess.CREATE_NEW_PROCESS_GROUP}
         try:
             self._errors.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._forget_messages()

@@ -1,17 +1,16 @@
 """Where the session is shown, and which part of the plan it takes."""
 
-from typing import Any
-
 from PySide6.QtWidgets import QCheckBox, QComboBox, QSpinBox
 
 from labapp.common.problems import InputError
 from labapp.shell import preferences
 from labapp.shell.document.document import Document
-from labapp.shell.screens import describe, list_screens
+from labapp.shell.screens import describe, known_screens
 from labapp.shell.widgets.layout import Card, add_field, form, named, row
 from labapp.shell.widgets.problems import ProblemList
 from labapp.shell.widgets.text import Label, tip
 from labapp.shell.work import Worker
+from labapp.stage.facts import ScreenInfo
 
 _WINDOW_SIZES = ("1280x720", "1920x1080", "2560x1440", "3840x2160")
 
@@ -45,16 +44,20 @@ class Options(Card):
         add_field(fields, "Screen", self.screens)
         add_field(fields, "", row(self.windowed, self.window_size, None))
         add_field(fields, "Session", row((self.session, 1), Label("Slot"), self.slot))
-        document.screen_changed.connect(self._show_screen)
-        self._show_screen()
         self._worker = Worker(self)
-        self._worker.start(lambda _: list_screens(), self._list_screens, self._no_screens)
+        document.screen_changed.connect(self._find_screens)
+        self._find_screens()
 
-    def _list_screens(self, screens: list[dict[str, Any]]) -> None:
+    def _find_screens(self) -> None:
+        self._show_screen()
+        self._worker.start(lambda _: known_screens(), self._list_screens, self._no_screens)
+
+    def _list_screens(self, screens: list[ScreenInfo]) -> None:
+        self.problems.show_problems([])
         while self.screens.count() > 1:
             self.screens.removeItem(1)
         for screen in screens:
-            self.screens.addItem(describe(screen), screen["number"])
+            self.screens.addItem(describe(screen), screen.number)
         self._show_screen()
 
     def _no_screens(self, error: InputError) -> None:

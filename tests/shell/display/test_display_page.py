@@ -5,15 +5,16 @@ import pytest
 
 from labapp.display.profile import load_profile
 from labapp.session.link import LinkServer
-from labapp.shell import screens
 from labapp.shell.display.page import DisplayPage
 from labapp.shell.display.profile_card import AdjustDialog
 from labapp.shell.widgets import dialogs
+from labapp.stage.facts import ScreenInfo
 from tests.support.designer import checked, choose, loaded, open_page, press, type_into, wait, words
 from tests.support.experiments import make_experiment
 from tests.support.screen import VirtualScreen
+from tests.support.shell import plug_in
 
-OFFICE = {"number": 1, "name": "<b>x</b>", "width": 1920, "height": 1080, "refresh_hz": 60, "bits": 8}
+OFFICE = ScreenInfo(1, "<b>x</b>", 0, 0, 1920, 1080, 60, 8, 1)
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +27,7 @@ def small_screen():
 @pytest.fixture
 def opened(qtbot, tmp_path, monkeypatch):
     monkeypatch.setenv("LABAPP_HOME", str(tmp_path / "home"))
-    monkeypatch.setattr(screens, "list_screens", lambda: [OFFICE])
+    plug_in(monkeypatch, [OFFICE])
     return lambda display, **keys: open_page(
         qtbot, DisplayPage, make_experiment(tmp_path, display=display, **keys)
     )
