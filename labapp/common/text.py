@@ -6,6 +6,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from labapp.common.problems import Problem, refusal
@@ -188,20 +189,22 @@ def _only_match(folder: Path, name: str) -> Path:
     return matches[0] if len(matches) == 1 else folder / name
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
+def write_atomically(path: Path, content: str | bytes | Iterable[bytes]) -> None:
     """Replace a file so that a crash or a full disk leaves the old one whole."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    data = content.encode() if isinstance(content, str) else content
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("wb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            file.writelines([data] if isinstance(data, bytes | bytearray) else data)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
-        if os.path.lexists(draft):
-            draft.unlink()
         remedy = (
             "Check the folder, its permissions and the free space, and that no program has the file open."
         )
         raise refusal(path, f"The file cannot be written ({error.strerror}).", remedy) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -24,16 +24,11 @@ class Clipping:
 
     share: float  # too bright or outside the gamut
     above: float
-    outside_gamut: float
-    below_black: float
-    not_finite: float
 
 
 def clipped(light: Floats, profile: DisplayProfile) -> Clipping:
     above, outside = _masks(light, profile)
-    dark = max_rgb(sanitise(light, profile)) < profile.black * (1 - _SLACK)
-    masks = (above | outside, above, outside, dark, ~np.isfinite(max_rgb(np.abs(light))))
-    return Clipping(*(float(np.mean(mask)) for mask in masks))
+    return Clipping(float(np.mean(above | outside)), float(np.mean(above)))
 
 
 def clipped_mask(light: Floats, profile: DisplayProfile) -> Mask:
@@ -43,7 +38,7 @@ def clipped_mask(light: Floats, profile: DisplayProfile) -> Mask:
 
 def _masks(light: Floats, profile: DisplayProfile) -> tuple[Mask, Mask]:
     steps, clean = pipeline(profile), sanitise(light, profile)
-    # The panel's black is left out here: light below it is counted apart, not as a wrong colour.
+    # The panel's black is left out here: light below it is no wrong colour.
     colour = apply(steps.to_panel, clean)
     floor = float(steps.low[0]) - _UNSEEN_NITS - _SLACK * np.abs(max_rgb(colour))
     outside = -max_rgb(-colour) < floor

@@ -3,15 +3,25 @@
 import numpy as np
 
 from labapp.display import lut, sim2_hdr
+from labapp.display.bands import in_bands
 from labapp.display.colour import Floats, apply, conversion, rgb_to_xyz
 from labapp.display.pipeline import pipeline
 from labapp.display.profile import DisplayProfile
 from labapp.display.response import panel_model
 from labapp.display.signal import SCRGB_UNIT_NITS, Codes, dequantise, to_nits
 
+_BAND_PIXELS = 2**19  # large, since a LUT is inverted once a band for each colour
+
 
 def emitted(codes: Codes, profile: DisplayProfile) -> Floats:
     """cd/m² in the signal's primaries, with the ambient light that the screen reflects."""
+    if profile.dual_modulation or np.ndim(codes) < 3:
+        return _emitted(codes, profile)
+    height, width = codes.shape[:2]
+    return in_bands(lambda rows: _emitted(codes[rows], profile), height, width, _BAND_PIXELS)
+
+
+def _emitted(codes: Codes, profile: DisplayProfile) -> Floats:
     panel = apply(conversion(profile.primaries, profile.panel_primaries), _asked(codes, profile))
     if profile.response:
         light = apply(np.linalg.inv(rgb_to_xyz(profile.primaries)), panel_model(profile).xyz(panel))

@@ -4,13 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from labapp.display import lut, sim2_hdr
+from labapp.display.bands import in_bands
 from labapp.display.colour import Floats, apply
 from labapp.display.pipeline import MAX_LIGHT_NITS, pipeline
 from labapp.display.profile import DisplayProfile
 from labapp.display.signal import SCRGB_UNIT_NITS, Codes, from_nits, quantise
 from labapp.display.tonemap import tone_map
-
-_BAND_VALUES = 2**16  # a band of this size stays in the processor's cache through all the steps
 
 
 def sanitise(light: ArrayLike, profile: DisplayProfile) -> Floats:
@@ -53,12 +52,9 @@ def encode(light: ArrayLike, profile: DisplayProfile) -> Codes:
 
         solver = solver_for(profile)
         return solver.frame(array, solver.solve(array))
-    if array.ndim < 3 or array.size <= _BAND_VALUES:
+    if array.ndim < 3:
         return _encode_band(array, profile)
-    rows = max(1, _BAND_VALUES // array[0].size)
-    return np.concatenate(
-        [_encode_band(array[top : top + rows], profile) for top in range(0, len(array), rows)]
-    )
+    return in_bands(lambda rows: _encode_band(array[rows], profile), *array.shape[:2])
 
 
 def _encode_band(light: Floats, profile: DisplayProfile) -> Codes:

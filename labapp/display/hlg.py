@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labapp.display.colour import Floats, floats
+from labapp.display.colour import Floats, Primaries, floats, luminance_weights, same_primaries
 
 A = 0.17883277
 B = 1 - 4 * A
@@ -16,6 +16,11 @@ MIN_LUMINANCE = 1e-12  # of the peak; keeps black from meeting a negative power
 
 def system_gamma(peak_nits: float) -> float:
     return 1.2 + 0.42 * math.log10(peak_nits / 1000)
+
+
+def weights_of(primaries: Primaries) -> Floats:
+    """The standard's own rounded figures for BT.2020."""
+    return np.array(WEIGHTS) if same_primaries(primaries, "bt2020") else luminance_weights(primaries)
 
 
 def oetf(scene: ArrayLike) -> Floats:

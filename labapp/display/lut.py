@@ -28,15 +28,15 @@ def apply_3d(table: Floats, values: Floats) -> Floats:
     place = np.clip(values, 0, 1) * (size - 1)
     index = np.minimum(place.astype(np.int32), size - 2)
     part = place - index.astype(values.dtype)
-    flat = table.astype(values.dtype).reshape(-1, 3)
+    flat = table.astype(values.dtype, copy=False).reshape(-1, 3)
+    return _blend(flat, size, part, (index[..., 2] * size + index[..., 1]) * size + index[..., 0], 2)
 
-    def blend(corner: np.ndarray, axis: int) -> Floats:
-        if axis < 0:
-            return flat.take(corner, axis=0)
-        low = blend(corner, axis - 1)
-        return low + (blend(corner + size**axis, axis - 1) - low) * part[..., axis, None]
 
-    return blend((index[..., 2] * size + index[..., 1]) * size + index[..., 0], 2)
+def _blend(flat: Floats, size: int, part: Floats, corner: np.ndarray, axis: int) -> Floats:
+    if axis < 0:
+        return flat.take(corner, axis=0)
+    low = _blend(flat, size, part, corner, axis - 1)
+    return low + (_blend(flat, size, part, corner + size**axis, axis - 1) - low) * part[..., axis, None]
 
 
 def invert_3d(table: Floats, values: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from labapp.display import hlg, pq, sdr
-from labapp.display.colour import Floats, floats, luminance_weights, same_primaries
+from labapp.display.colour import Floats, floats
 from labapp.display.profile import DisplayProfile
 
 Codes = NDArray[Any]
@@ -16,9 +16,7 @@ SCRGB_UNIT_NITS = 80.0
 
 
 def hlg_weights(profile: DisplayProfile) -> Floats:
-    if same_primaries(profile.primaries, "bt2020"):
-        return np.array(hlg.WEIGHTS)
-    return luminance_weights(profile.primaries)
+    return hlg.weights_of(profile.primaries)
 
 
 def to_nits(values: ArrayLike, profile: DisplayProfile) -> Floats:

@@ -1,6 +1,6 @@
 """Packs the views of a 3D frame into one, in linear light. Rows and columns are the screen's."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,12 +36,13 @@ def view_order(profile: DisplayProfile, given: int) -> list[int]:
 
 
 def pack(
-    views: Sequence[Floats], profile: DisplayProfile, screen_size: tuple[int, int] | None = None
+    views: Sequence[Floats], profile: DisplayProfile, screen_size: tuple[int, int] | None = None, top: int = 0
 ) -> Floats:
     """One frame from views of `view_size`, left first. A single view goes to every eye.
 
     `screen_size` matters where it is odd and is split in two: the spare row or column is black.
     Quad buffers need no packing, and come back side by side, to be written to a file.
+    `top` is the screen's row at which the views start.
     """
     order = view_order(profile, len(views))
     if len({view.shape for view in views}) > 1:
@@ -51,7 +52,8 @@ def pack(
     clean = [sanitise(view, profile) for view in views]
     if profile.multiview:
         height, width = clean[0].shape[:2]
-        return _pick(clean, np.array(order, np.uint8)[view_map(profile, (width, height))])
+        lens = view_map(profile, screen_size or (width, height))
+        return _pick(clean, np.array(order, np.uint8)[lens[top : top + height]])
     first, second = (clean[index] for index in order)
     if profile.stereo == "quad-buffer":
         return np.concatenate([first, second], axis=1)
@@ -61,11 +63,33 @@ def pack(
         axis = _HALVED_AXIS[profile.stereo]
         halves = [_halved(view, axis) if profile.stereo_size == "half" else view for view in (first, second)]
         frame = np.concatenate(halves, axis)
-        width, height = screen_size or frame.shape[1::-1]
-        return np.pad(frame, ((0, height - frame.shape[0]), (0, width - frame.shape[1]), (0, 0)))
+        spare = screen_size[1 - axis] - frame.shape[axis] if screen_size else 0
+        return np.pad(frame, [(0, spare if n == axis else 0) for n in range(3)])
     axes = {"rows": (0,), "columns": (1,), "checkerboard": (0, 1)}[profile.stereo]
     parity = sum(np.indices(first.shape[:2], sparse=True)[axis] for axis in axes) % 2
     return np.where(np.expand_dims(parity, -1) == 0, _low_passed(first, axes), _low_passed(second, axes))
+
+
+def pack_rows(
+    views_from: Callable[[int, int], Sequence[Floats]],
+    profile: DisplayProfile,
+    screen_size: tuple[int, int],
+    rows: slice,
+) -> Floats:
+    """Those rows of the packed frame, from an even one. `views_from(top, bottom)` gives the views' rows."""
+    width, height = screen_size
+    if profile.stereo != "top-bottom":
+        margin = 2 if profile.stereo in ("rows", "checkerboard") else 0  # for the filter, keeping the parity
+        top, bottom = max(rows.start - margin, 0), min(rows.stop + margin, height)
+        return pack(views_from(top, bottom), profile, screen_size, top)[rows.start - top : rows.stop - top]
+    band, half = np.zeros((rows.stop - rows.start, width, 3), np.float32), height // 2
+    step = 2 if profile.stereo_size == "half" else 1
+    for eye, start in enumerate((0, half)):
+        top, bottom = max(rows.start, start), min(rows.stop, start + half)
+        if top < bottom:
+            both = pack(views_from((top - start) * step, (bottom - start) * step), profile)
+            band[top - rows.start : bottom - rows.start] = np.split(both, 2)[eye]
+    return band
 
 
 def _pick(views: list[Floats], choice: NDArray[np.uint8]) -> Floats:

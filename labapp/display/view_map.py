@@ -24,9 +24,10 @@ def view_map(profile: DisplayProfile, size: tuple[int, int]) -> NDArray[np.uint8
         return tile[np.arange(height) % tile.shape[0]][:, np.arange(width) % tile.shape[1]]
     assert lens.pitch is not None
     # Van Berkel's formula. The small term keeps sub-pixels on a view's very edge from falling by rounding.
-    across = np.arange(width * 3) + lens.offset - 3 * lens.slant * np.arange(height)[:, None]
-    views = np.floor(across * (lens.views / lens.pitch) + 1e-6) % lens.views
-    return views.astype(np.uint8).reshape(height, width, 3)
+    across, views = np.arange(width * 3) + lens.offset, np.empty((height, width * 3), np.uint8)
+    for row in range(height):
+        views[row] = np.floor((across - 3 * lens.slant * row) * (lens.views / lens.pitch) + 1e-6) % lens.views
+    return views.reshape(height, width, 3)
 
 
 def _read_map(path: Path, views: int) -> NDArray[np.uint8]:

@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from labapp.common.problems import Problem, collect, refusal
+from labapp.display.bands import bands
 from labapp.display.clipping import clipped
 from labapp.display.colour import luminance_weights
 from labapp.display.profile import DisplayProfile
 from labapp.media.clip import open_clip, probe
 from labapp.media.frame import Coding, Frame
+from labapp.media.geometry import crop
 from labapp.media.light import to_light
 from labapp.media.numbering import is_pattern, sequence_files
 from labapp.media.opening import differences
@@ -28,6 +30,7 @@ _DARK_MEAN_NITS, _DARK_HIGHLIGHT_NITS = 2.5, 40.0  # below both, a picture is ne
 _CLIPPED_ADVICE, _CLIPPED_WARNING = 0.0001, 0.01
 _KEYS = frozenset(MediaSettings.model_fields)
 _SAMPLED_PIXELS = 100_000
+_BAND_PIXELS = 2**17
 
 
 @dataclass
@@ -119,24 +122,35 @@ def _check_sequence(pattern: Path, spec: ClipSpec, progress: Progress) -> None:
 
 def _measure(frame: Frame, profile: DisplayProfile, result: Inspection) -> np.ndarray:
     """Adds the frame to the figures, and returns a sample of its luminances."""
-    if not frame.coding.bits:
-        planes = (
-            [*np.moveaxis(frame.planes[0], 2, 0)[:3]] if frame.coding.layout == "packed" else frame.planes
-        )
-        if not all(np.isfinite(plane).all() for plane in planes):
-            nans, infinities = (
-                int(np.any([test(p) for p in planes], 0).sum()) for test in (np.isnan, np.isinf)
-            )
-            result.nan_pixels = max(result.nan_pixels, nans)
-            result.inf_pixels = max(result.inf_pixels, infinities)
-    light = to_light(frame, profile)
-    nits = np.maximum(light.reshape(-1, 3) @ luminance_weights(profile.primaries).astype(np.float32), 0)
-    clipping = clipped(light, profile)
-    result.clipped_share = max(result.clipped_share, clipping.share)
-    result.too_bright_share = max(result.too_bright_share, clipping.above)
-    result.peak_nits = max(result.peak_nits, float(nits.max()))
-    result.mean_nits = max(result.mean_nits, float(nits.mean(dtype=float)))
-    return nits[:: len(nits) // _SAMPLED_PIXELS | 1].copy()
+    pixels = frame.width * frame.height
+    # What a backlight can reach is solved for the whole picture.
+    most = 4 * pixels if profile.dual_modulation else _BAND_PIXELS
+    weights = luminance_weights(profile.primaries).astype(np.float32)
+    sums, samples = np.zeros(5), []
+    for rows in bands(frame.height, frame.width, most):
+        band = crop(frame, 0, rows.start, frame.width, rows.stop - rows.start)
+        light = to_light(band, profile)
+        nits, clipping = np.maximum(light.reshape(-1, 3) @ weights, 0), clipped(light, profile)
+        counts = round(clipping.share * len(nits)), round(clipping.above * len(nits))
+        sums += (*_not_finite(band), *counts, nits.sum(dtype=float))
+        result.peak_nits = max(result.peak_nits, float(nits.max()))
+        samples.append(nits[:: pixels // _SAMPLED_PIXELS | 1].copy())
+    nans, infinities, cut, too_bright, total_nits = sums.tolist()
+    result.nan_pixels = max(result.nan_pixels, int(nans))
+    result.inf_pixels = max(result.inf_pixels, int(infinities))
+    result.clipped_share = max(result.clipped_share, cut / pixels)
+    result.too_bright_share = max(result.too_bright_share, too_bright / pixels)
+    result.mean_nits = max(result.mean_nits, total_nits / pixels)
+    return np.concatenate(samples)
+
+
+def _not_finite(frame: Frame) -> tuple[int, int]:
+    """How many pixels hold NaN, and how many an infinity."""
+    planes = [*np.moveaxis(frame.planes[0], 2, 0)[:3]] if frame.coding.layout == "packed" else frame.planes
+    if frame.coding.bits or all(np.isfinite(plane).all() for plane in planes):
+        return 0, 0
+    nans, infinities = (int(np.any([test(p) for p in planes], 0).sum()) for test in (np.isnan, np.isinf))
+    return nans, infinities
 
 
 def coding_problems(

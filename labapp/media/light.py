@@ -7,16 +7,16 @@ from typing import Literal
 import numpy as np
 
 from labapp.display import colour, hlg, pq, sdr
+from labapp.display.pipeline import MAX_LIGHT_NITS
 from labapp.display.profile import DisplayProfile
+from labapp.display.sections import Triple
 from labapp.media.frame import Coding, Frame, Layout
 from labapp.media.geometry import upsample
 from labapp.media.tags import LUMA_WEIGHTS
 
-Triple = tuple[float, float, float]
 Rows = tuple[Triple, Triple, Triple]
 
 IDENTITY: Rows = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
-MAX_NITS = 1e9  # keeps the sums in a matrix finite
 HLG_REFERENCE_NITS = 1000.0
 
 
@@ -87,7 +87,8 @@ def resolve(coding: Coding, profile: DisplayProfile) -> Conversion:
     if coding.transfer == "hlg":
         peak = HLG_REFERENCE_NITS if profile.tone_map else profile.peak
         gamma = hlg.system_gamma(max(peak, 10))  # the formula reaches 0 near 1 cd/m²
-        return replace(base, transfer="hlg", white_nits=peak, gamma=gamma, hlg_weights=hlg_weights(coding))
+        weights = _triple(hlg.weights_of(coding.primaries))
+        return replace(base, transfer="hlg", white_nits=peak, gamma=gamma, hlg_weights=weights)
     if coding.transfer != "sdr":
         return replace(base, transfer=coding.transfer)
     if not native or coding.sdr_stated:
@@ -104,12 +105,6 @@ def resolve(coding: Coding, profile: DisplayProfile) -> Conversion:
         curve_offset=profile.offset,
         passes=base.passes and profile.offset >= 0 and profile.gain + profile.offset <= 1,
     )
-
-
-def hlg_weights(coding: Coding) -> Triple:
-    if colour.same_primaries(coding.primaries, "bt2020"):
-        return hlg.WEIGHTS
-    return _triple(colour.luminance_weights(coding.primaries))
 
 
 def to_signal(frame: Frame, conversion: Conversion) -> np.ndarray:
@@ -134,7 +129,7 @@ def to_signal(frame: Frame, conversion: Conversion) -> np.ndarray:
             rows -= np.tile(np.array(conversion.offsets, np.float32), frame.width)
         rows *= np.tile(np.array(conversion.gains, np.float32), frame.width)
     if floating:
-        np.clip(values, -MAX_NITS, MAX_NITS, out=values)
+        np.clip(values, -MAX_LIGHT_NITS, MAX_LIGHT_NITS, out=values)
     if infinite is not None:
         values[infinite] = conversion.peak_nits
     return colour.apply(np.array(conversion.matrix), values)
@@ -149,9 +144,7 @@ def to_light(frame: Frame, profile: DisplayProfile) -> np.ndarray:
     if conversion.transfer == "pq":
         values = pq.eotf(values)
     elif conversion.transfer == "hlg":
-        scene = hlg.inverse_oetf(values)
-        luminance = np.maximum(scene @ np.array(conversion.hlg_weights, np.float32), hlg.MIN_LUMINANCE)
-        values = conversion.white_nits * luminance[..., None] ** (conversion.gamma - 1) * scene
+        values = hlg.eotf(values, conversion.white_nits, conversion.hlg_weights, conversion.gamma)
     elif conversion.transfer == "power":
         curve = conversion.black_nits, conversion.gamma, conversion.curve_gain, conversion.curve_offset
         values = sdr.eotf(values, conversion.white_nits, *curve)

@@ -4,7 +4,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from labapp.common.problems import InputError, Problem, refusal
-from labapp.display.encode import encode
 from labapp.display.profile import DisplayProfile
 from labapp.display.stereo import view_size
 from labapp.media.clip import probe, read_frame
@@ -68,9 +67,8 @@ def render(
             "--size", "This display's LEDs are addressed within its whole frame.", "Leave --size out."
         )
     check_fits(spec, [info], 0, view_size(profile, size), profile)
-    views = read_frame(spec, frame)
-    light = reference.compose([centred(views, view_size(profile, size))], 0.0, size, profile)
-    codes = encode(light, profile)
+    problems = inspect(spec, profile).problems + unseen_views(spec, info, profile)
+    codes = reference.signal([centred(read_frame(spec, frame), view_size(profile, size))], 0.0, size, profile)
     if profile.signal == "scrgb":
         write_exr(output, codes, profile.primaries)
     else:
@@ -81,4 +79,4 @@ def render(
         from labapp.display import emit
 
         write_exr(emitted, emit.emitted(codes, profile), profile.primaries)
-    return inspect(spec, profile).problems + unseen_views(spec, info, profile)
+    return problems

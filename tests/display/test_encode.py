@@ -56,7 +56,6 @@ def test_nan_is_black_and_infinity_the_peak(name):
     top = profile.ceiling_nits
     odd = row(np.nan, np.inf, -np.inf, (np.inf, np.nan, 0), 1.7e38)
     assert np.array_equal(encode(odd, profile), encode(row(0, top, 0, (top, 0, 0), top), profile))
-    assert clipped(odd, profile).not_finite == 0.8
 
 
 def test_scrgb_keeps_negatives():
@@ -102,7 +101,7 @@ def test_sim2_decodes():
 def test_clipped_shares():
     picture = row(100, 1002, (2000, 0, 0), (-5, 50, 50), 0.001)
     shares = clipped(picture, load_profile("pq-1000"))
-    assert (shares.share, shares.above, shares.outside_gamut, shares.below_black) == (0.4, 0.2, 0.2, 0.2)
+    assert (shares.share, shares.above) == (0.4, 0.2)
     assert clipped_mask(row((0, 100, 0), 100), load_profile("pq-4000-p3")).tolist() == [[True, False]]
     # HLG's OOTF leaves pure blue 0.0593^0.2 = 57% of the peak.
     assert clipped_mask(row((0, 0, 560), (0, 0, 580)), load_profile("hlg-1000")).tolist() == [[False, True]]

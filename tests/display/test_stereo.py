@@ -1,10 +1,13 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from PIL import Image
 
 from labapp.common.problems import InputError
+from labapp.display.bands import in_bands
 from labapp.display.profile import load_profile
-from labapp.display.stereo import pack, view_size
+from labapp.display.stereo import pack, pack_rows, view_size
 from labapp.display.view_map import view_map
 
 
@@ -82,3 +85,13 @@ def test_a_view_map_is_tiled_and_checked(tmp_path):
     (tmp_path / "p.toml").write_text(text + "9")
     with pytest.raises(InputError, match="names view 27, but there are 9"):
         load_profile("p", tmp_path)
+
+
+@pytest.mark.parametrize("swap", [False, True])
+@pytest.mark.parametrize("stereo_size", ["half", "full"])
+@pytest.mark.parametrize("name", ["rows", "checkerboard", "side-by-side", "top-bottom", "multiview"])
+def test_bands_of_rows_make_the_frame_that_is_packed_whole(name, stereo_size, swap):
+    profile, screen = load_profile(f"3d-{name}").changed(stereo_size=stereo_size, swap_eyes=swap), (9, 15)
+    views = np.random.default_rng(0).random((2, *view_size(profile, screen)[::-1], 3), np.float32)
+    band = partial(pack_rows, lambda top, bottom: views[:, top:bottom], profile, screen)
+    assert np.array_equal(in_bands(band, 15, 9, pixels=36), pack(views, profile, screen))

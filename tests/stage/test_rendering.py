@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 from labapp.media.settings import MediaSettings
-from tests.support.media import code_of, exr, grey_exr, numbered_clip, png
+from tests.support.media import code_of, exr, grey_exr, numbered_clip, png, pq_png
 
 
 def png16(path):
@@ -88,3 +88,13 @@ def test_a_second_view_on_a_2d_display_is_not_dropped_in_silence(cli, tmp_path):
     left, right = (grey_exr(tmp_path / f"{eye}.exr", 50) for eye in "lr")
     status, _, message = cli("render", left, "--right", right, "--display", "hdr10", "-o", tmp_path / "o.png")
     assert (status, "only the left view" in message) == (0, True)
+
+
+def test_a_picture_of_several_bands_arrives_whole_and_is_counted_whole(cli, tmp_path):
+    codes = np.random.default_rng(0).integers(0, 760, (701, 801, 3))
+    codes[:, :80] = 1000  # a tenth of it is past the peak, which is the code 769
+    flags = ("--display", "pq-1000", "--size", "801x705", "-o", tmp_path / "out.png")
+    _, output, errors = cli("render", pq_png(tmp_path / "a.png", codes), *flags)
+    wanted = np.pad(np.minimum(codes, 769), ((2, 2), (0, 0), (0, 0)))
+    assert np.array_equal(png16(tmp_path / "out.png") >> 6, wanted)
+    assert "9.99% of its pixels" in output + errors
