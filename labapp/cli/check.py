@@ -3,13 +3,16 @@
 import json
 import sys
 from dataclasses import asdict
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from labapp.cli._common import ExperimentArg, print_problems, progress_bar
 from labapp.common.problems import Problem
 from labapp.common.text import counted
+
+if TYPE_CHECKING:
+    from labapp.design.check import Report
 
 _MOST_ALIKE = 5
 
@@ -45,42 +48,53 @@ def command(
         report, verdicts = full_check(
             experiment, Target(size, screen, windowed), difference, rehearse, progress
         )
-    if as_json or events:
-        stimuli = [
+    if events:
+        print(json.dumps({"event": "checked"} | _as_data(report, verdicts)))
+    elif as_json:
+        print(json.dumps(_as_data(report, verdicts), indent=2))
+    else:
+        _print_findings(report, verdicts, every)
+    sys.stdout.flush()
+    print_problems(report.errors)
+    if not (as_json or events):
+        print(_conclusion(report), file=sys.stderr if report.errors else sys.stdout)
+    if report.errors:
+        raise typer.Exit(2)
+
+
+def _as_data(report: "Report", verdicts: list[dict[str, Any]]) -> dict[str, Any]:
+    return {
+        "ok": not report.errors,
+        "problems": [asdict(problem) for problem in report.problems],
+        "sessions": [asdict(session) for session in report.summary.sessions] if report.summary else [],
+        "stimuli": [
             {"source": row.source, "condition": row.condition, "training": row.training, "file": row.files[0]}
             | {key: value for key, value in vars(facts).items() if key != "problems"}
             for row, facts in report.facts.items()
-        ]
-        findings = {
-            "ok": not report.errors,
-            "problems": [asdict(problem) for problem in report.problems],
-            "sessions": [asdict(session) for session in report.summary.sessions] if report.summary else [],
-            "stimuli": stimuli,
-            "rehearsal": verdicts,
-        }
-        print(
-            json.dumps({"event": "checked"} | findings if events else findings, indent=None if events else 2)
-        )
-        print_problems(report.errors)
-    else:
-        for row, facts in report.facts.items() if every else ():
-            clipped = f"; {facts.clipped_share:.2%} clipped" if facts.clipped_share is not None else ""
-            print(f"{row.source}/{row.condition}: {facts.summary or 'unreadable'}{clipped}")
-        lesser = [problem for problem in report.problems if problem.severity != "error"]
-        for line in [*_lines(lesser, every), *(verdict["text"] for verdict in verdicts)]:
-            print(line)
-        if report.experiment and report.summary:
-            print(f"{report.experiment.file.name}: {len(report.facts):,} stimuli; {report.summary}.")
-        sys.stdout.flush()
-        print_problems(report.errors)
-        if report.errors:
-            print(f"{counted(len(report.errors), 'error')} to mend before a subject starts.", file=sys.stderr)
-        elif warnings := sum(problem.severity == "warning" for problem in lesser):
-            print(f"The experiment can run, but read the {counted(warnings, 'warning')} first.")
-        else:
-            print("The experiment is ready to run.")
+        ],
+        "rehearsal": verdicts,
+    }
+
+
+def _print_findings(report: "Report", verdicts: list[dict[str, Any]], every: bool) -> None:
+    """All but the errors, which go to standard error."""
+    for row, facts in report.facts.items() if every else ():
+        clipped = f"; {facts.clipped_share:.2%} clipped" if facts.clipped_share is not None else ""
+        print(f"{row.source}/{row.condition}: {facts.summary or 'unreadable'}{clipped}")
+    lesser = [problem for problem in report.problems if problem.severity != "error"]
+    for line in [*_lines(lesser, every), *(verdict["text"] for verdict in verdicts)]:
+        print(line)
+    if report.experiment and report.summary:
+        stimuli = counted(len(report.facts), "stimulus", "stimuli")
+        print(f"{report.experiment.file.name}: {stimuli}; {report.summary}.")
+
+
+def _conclusion(report: "Report") -> str:
     if report.errors:
-        raise typer.Exit(2)
+        return f"{counted(len(report.errors), 'error')} to mend before a subject starts."
+    if warnings := sum(problem.severity == "warning" for problem in report.problems):
+        return f"The experiment can run, but read the {counted(warnings, 'warning')} first."
+    return "The experiment is ready to run."
 
 
 def _lines(problems: list[Problem], every: bool) -> list[str]:

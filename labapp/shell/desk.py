@@ -103,6 +103,14 @@ class Desk(QWidget):
     def _cannot_build(self, error: InputError) -> None:
         self._stack.setCurrentIndex(self._stack.addWidget(Empty("This page cannot be shown", str(error))))
 
+    def catch_up(self) -> None:
+        """With what other programs have done while this one was behind them."""
+        self.saver.follow_disk()
+        self.people.read()
+        self.document.revisited.emit()
+        if self.document.errors and not self.document.checking:  # a missing file may be back
+            self.document.recheck()
+
     def _open_copy(self, path: Path) -> None:
         self.document.revert()
         self.open_wanted.emit(path)

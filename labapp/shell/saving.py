@@ -10,6 +10,7 @@ from labapp.common.problems import InputError, Problem
 from labapp.shell.document import files, findings
 from labapp.shell.document.document import Document
 from labapp.shell.widgets import dialogs
+from labapp.shell.widgets.fields import finish_typing
 from labapp.shell.work import Worker
 
 Then = Callable[[], object]
@@ -25,11 +26,15 @@ class Saver(QObject):
         self._worker, self._watcher = Worker(self, queue=True), Worker(self)
         self._worker.failed.connect(self._refuse)
 
-    def save(self, then: Then | None = None, overwrite: bool = False) -> None:
+    def save(self, then: Then | None = None) -> None:
         """`then` is called only if all is on disk."""
+        finish_typing(self._window)
+        self._save(then)
+
+    def _save(self, then: Then | None, overwrite: bool = False) -> None:
         document, contents = self._document, self._document.contents
         if self._worker.busy:
-            QTimer.singleShot(50, self, lambda: self.save(then, overwrite))
+            QTimer.singleShot(50, self, lambda: self._save(then, overwrite))
             return
         if not document.dirty:
             if then:
@@ -42,7 +47,7 @@ class Saver(QObject):
                 return
             document.take_saved(contents, result)
             if then:
-                self.save(then)  # with any edit made meanwhile
+                self._save(then)  # with any edit made meanwhile
 
         def failed(error: InputError) -> None:
             if error.problems[0].key != files.CHANGED_ELSEWHERE:
@@ -54,11 +59,12 @@ class Saver(QObject):
                 document.revert()
                 self.follow_disk()
             elif choice:
-                self.save(then, overwrite=True)
+                self._save(then, overwrite=True)
 
         self._worker.start(document.job(findings.save, overwrite), go_on, failed)
 
     def before_leaving(self, then: Then) -> None:
+        finish_typing(self._window)
         if not self._document.dirty:
             then()
             return
@@ -84,6 +90,7 @@ class Saver(QObject):
             self._document.revert()
 
     def copy(self) -> None:
+        finish_typing(self._window)
         document = self._document
         folder = files.unused(document.folder.with_name(f"{document.folder.name} copy"))
         self._worker.start(document.job(findings.copy_to, folder), self.copied.emit)

@@ -22,6 +22,7 @@ PAGES = {
     "Run": "labapp.shell.run.page:RunPage",
     "Results": "labapp.shell.results.page:ResultsPage",
 }
+ROOM_KEYS = ("screen.distance_m", "screen.ambient_lux")  # on the Display page
 # What pages need that is slow to import and free of Qt.
 _GROUNDWORK = {
     "": ("labapp.shell.document.findings", "labapp.shell.screens", "labapp.store.roster"),
@@ -38,7 +39,7 @@ def lay_groundwork(step: str) -> None:
 
 def step_of(problem: Problem) -> str:
     section = problem.key.partition(".")[0]
-    if section == "display" or problem.key in ("screen.distance_m", "screen.ambient_lux"):
+    if section == "display" or problem.key in ROOM_KEYS:
         return "Display"
     if section in ("stimuli", "media", "encoding", ""):
         return "Stimuli"

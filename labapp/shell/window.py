@@ -16,6 +16,7 @@ from labapp.shell.menus import Menus
 from labapp.shell.steps import lay_groundwork
 from labapp.shell.welcome import Welcome
 from labapp.shell.widgets import dialogs
+from labapp.shell.widgets.fields import finish_typing
 from labapp.shell.widgets.layout import Banner, button
 from labapp.shell.widgets.text import set_role
 from labapp.shell.work import Worker
@@ -204,17 +205,15 @@ class MainWindow(QMainWindow):
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow() and self.desk:
-            self.desk.saver.follow_disk()
-            self.desk.people.read()
+            self.desk.catch_up()
         super().changeEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        finish_typing(self)
         if self.desk and self.desk.document.dirty and not self._may_close:
             event.ignore()
             self._leaving(self._close_now)
             return
-        if focused := self.focusWidget():
-            focused.clearFocus()  # a half-typed field is stored when it loses the focus
         preferences.put("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
         self._opener.cancel()
         self._put(None)

@@ -8,6 +8,7 @@ from labapp.design.load import load_experiment
 from labapp.shell.document.document import Document
 from labapp.shell.document.files import draft_path
 from labapp.shell.document.toml_edit import with_key
+from tests.support.designer import save
 from tests.support.experiments import make_experiment
 
 TYPED = """\
@@ -110,19 +111,19 @@ def test_unsaved_work_survives_a_crash_and_can_be_undone(qtbot, opener, path):
     document.undo()
     assert (document.name, len(document.rows), document.draft_outdated) == ("Test", 6, False)
     document.redo()
-    document.close(keep_draft=True)
+    qtbot.waitUntil(lambda: not document._drafter.busy)
     path.write_text(TYPED.replace("spring", "autumn"))
     assert opener(path).draft_outdated
 
 
-def test_saving_keeps_line_ends_and_names_and_leaves_no_draft(opener, path):
+def test_saving_keeps_line_ends_and_names_and_leaves_no_draft(qtbot, opener, path):
     path.write_bytes(TYPED.replace("\n", "\r\n").encode())
     document = opener(path)
     document.set("name", "New")
     names = ["007", "=1+1", "Forêt, NA"]
     document.set_rows({**row, "condition": name} for row, name in zip(document.rows, names, strict=False))
-    document.save()
-    document.close(keep_draft=True)
+    save(document)
+    qtbot.waitUntil(lambda: not document._drafter.busy)
     assert path.read_bytes() == TYPED.replace('"Test"', '"New"').replace("\n", "\r\n").encode()
     assert [row.condition for row in load_experiment(path).stimuli] == names
     assert not draft_path(path).exists()
@@ -137,7 +138,7 @@ def test_a_workbook_is_never_rewritten(opener, path):
     kept = {name: path.with_name(name).read_bytes() for name in ("stimuli.xlsx", "stimuli.csv")}
     document = opener(path)
     document.set_rows(document.rows[1:])
-    document.save()
+    save(document)
     assert [row.condition for row in load_experiment(path).stimuli] == ["b"]
     assert {name: path.with_name(name).read_bytes() for name in kept} == kept
 
@@ -150,5 +151,5 @@ def test_what_another_program_saved_is_not_overwritten_unasked(opener, path, nam
     theirs = path.with_name(name).read_text().replace("Test", "Theirs").replace("s2", "theirs")
     path.with_name(name).write_text(theirs)
     with pytest.raises(InputError, match="Another program"):
-        document.save()
+        save(document)
     assert path.with_name(name).read_text() == theirs

@@ -84,8 +84,16 @@ def test_a_restarted_shell_rejoins_stays_blind_and_steers(shell, path):
         log = [(line["kind"], line["trial"], line["text"]) for line in read_log(session.record)]
         wanted = [("pause", 2, ""), ("note", 2, "A door slammed"), ("skip", 2, ""), ("repeat", 2, "")]
         assert [line for line in log if line in wanted] == wanted
+        console.note.setText("Felt dizzy")  # never sent
     shell.wait(lambda: "Zoë: left after" in page.banner.label.text())
     assert page.seating.codes == ["Zoë"] and not console.unblind.isChecked()
+    notes = shell.page("Subjects").notes.table
+    shell.wait(lambda: len(notes.cells.rows) == 5 and notes.isVisible())
+    assert [cells[1:] for cells in notes.cells.rows if cells[3] == "note"] == [
+        ("Zoë", "", "note", "Felt dizzy"),
+        ("Zoë", "2", "note", "A door slammed"),
+    ]
+    assert console.note.text() == ""
 
 
 def test_operator_entry_reaches_its_own_seat_and_trial(shell, path):
@@ -155,12 +163,21 @@ def test_a_paper_sheet_is_typed_in_by_trial(shell, qtbot, path):
         shell.wait(lambda at=at, text=text: sheet.grid.item(at, 0).text() == text)
     shell.click(sheet.main)
     assert [problem.where for problem in sheet.problems.problems] == ["Trial 3"]
-    sheet.grid.item(2, 0).setText("2")
-    shell.click(sheet.main)
+    sheet.activateWindow()
+    shell.wait(sheet.isActiveWindow)
+    sheet.grid.setCurrentCell(2, 0)
+    qtbot.keyClicks(sheet.grid, "2")
+    sheet.main.click()  # with the box still open: on macOS a button takes no focus
     shell.wait(lambda: "Stored 3 trials" in sheet.status.text())
     with Record.open(path.with_name("results.sqlite")) as record:
         votes = read_votes(record).dropna(subset="score")
     assert dict(zip(votes.trial, votes.score, strict=True)) == {1: 5, 3: 2, 4: 1}
+
+    sheet.subject.addItem("Nobody")
+    path.with_name("results.sqlite").write_bytes(b"damaged" * 1000)
+    qtbot.keyClick(sheet.subject, Qt.Key.Key_Down)
+    shell.wait(lambda: sheet.problems.problems)
+    assert sheet.subject.currentText() == "P"  # whose sheet is still in the grid
 
 
 def test_votes_per_stimulus(shell, path):
@@ -181,3 +198,9 @@ def test_a_session_that_died_is_never_called_complete(status, complete):
     state = {"rehearsal": False, "simulated": False, "seats": [{"subject": "A"}], "done": 1, "total": 4}
     text, role = verdict(Ending(status, complete, "", state))
     assert role == "error" and "stopped early" in text
+
+
+def test_dropped_frames_are_told_at_the_end():
+    state = {"rehearsal": False, "simulated": False, "seats": [{"subject": "A"}], "done": 9, "total": 9}
+    text, role = verdict(Ending(0, True, "", state | {"dropped_frames": 23, "flagged_trials": [1, 8]}))
+    assert role == "warning" and "complete" in text and "23 frames were dropped, in trials 1 and 8." in text

@@ -1,9 +1,14 @@
-from PySide6.QtCore import Qt
+from itertools import product
+
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox
 
 from labapp.design.load import load_experiment
 from labapp.shell.subjects.questionnaire import Questionnaire
 from labapp.shell.subjects.setup import SubjectSetup
 from labapp.store.roster import read_roster, store_subjects
+from tests.support.designer import save
 from tests.support.experiments import make_experiment
 from tests.support.shell import take_part
 
@@ -51,7 +56,7 @@ def test_a_questionnaire_is_set_up_here_and_filled_in_by_the_subject(shell, qtbo
     assert "two or more" in setup.problems.problems[0].cause
     line.options.setText("No; A little; Very")
     shell.click(setup.main)
-    shell.document.save()
+    save(shell.document)
     assert load_experiment(path).file.subjects.fields[0].options == ("No", "A little", "Very")
 
     shell.click(page.forms["before"])
@@ -84,3 +89,20 @@ def test_import_export_and_erase(shell, tmp_path):
     shell.wait(lambda: "Wrote" in shell.notice)
     assert (tmp_path / "out.csv").read_text().splitlines()[1:] == ["007,,,,41,,,,,"]
     assert b"leaver" not in (tmp_path / "results.sqlite").read_bytes()
+
+
+def test_scrolling_a_page_changes_no_field(shell, tmp_path):
+    path = make_experiment(tmp_path)
+    store_subjects(tmp_path, {"S01": {"consent": "yes"}, "S02": {}})
+    shell.open(path, "Subjects")
+    shell.page("Run")
+    fields = shell.window.findChildren(QComboBox) + shell.window.findChildren(QAbstractSpinBox)
+    assert len(fields) >= 8
+    keys = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase
+    for field, turn in product(fields, (-120, 120)):
+        read = field.currentText if isinstance(field, QComboBox) else field.text
+        before = read()
+        QApplication.sendEvent(
+            field, QWheelEvent(QPointF(), QPointF(), QPoint(), QPoint(0, turn), *keys, False)
+        )
+        assert read() == before, field.accessibleName()

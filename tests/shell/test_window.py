@@ -1,4 +1,5 @@
 import os
+import shutil
 import sys
 
 import pytest
@@ -76,6 +77,11 @@ def test_findings_mark_their_step_and_stop_a_start(shell, tmp_path):
     assert not run.start.isEnabled()
     shell.click(bar.findings)
     assert "picture0.exr" in str(shell.dialog(Sheet).findChild(ProblemList).problems[0])
+    assert "under Display" in str(run.findings.problems) and "[screen]" not in str(run.findings.problems)
+    shutil.copy(tmp_path / "picture1.exr", tmp_path / "picture0.exr")
+    shell.window.desk.catch_up()
+    shell.checked()
+    assert not shell.document.errors
 
 
 def test_an_edit_in_another_program_is_followed(shell, tmp_path):
@@ -112,3 +118,18 @@ def test_with_votes_a_harmless_edit_is_saved_and_another_goes_to_a_copy(shell, t
     ]
     assert not (copy.folder / "results.sqlite").exists() and not draft_path(path).exists()
     assert {name: path.with_name(name).read_bytes() for name in kept} == kept
+
+
+@pytest.mark.parametrize("leaving", [False, True])
+def test_a_half_typed_field_is_saved_too(shell, qtbot, tmp_path, leaving):
+    path = make_experiment(tmp_path)
+    line = shell.open(path, "Display").room.form.fields["screen.distance_m"].editor.line
+    line.setFocus()
+    qtbot.keyClicks(line, "1.5")
+    shell.answers = ["Save"]
+    if leaving:
+        shell.window.close()
+    else:
+        qtbot.keyClick(line, "S", CONTROL)
+    shell.wait(lambda: load_experiment(path).screen.distance_m == 1.5)
+    assert leaving or line.hasFocus()

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QLabel
 
 from labapp.shell.document.document import Document
+from labapp.shell.document.files import save_contents
 
 PATIENCE_MS = 120_000
 
@@ -12,13 +13,19 @@ def wait(qtbot, condition):
     qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
 
 
+def save(document):
+    """At once, with none of the window's questions."""
+    contents = document.contents
+    document.take_saved(contents, save_contents(document.path, contents, document.on_disk))
+
+
 def open_page(qtbot, kind, path):
     document = Document(path)
     page = kind(document)
     document.setParent(page)
     # The function holds the page, which qtbot itself would let go of.
     qtbot.addWidget(page, before_close_func=lambda _: page.document.close())
-    page.save_wanted.connect(lambda then: (document.save(), then()))
+    page.save_wanted.connect(lambda then: (save(document), then()))
     page.resize(1170, 690)
     page.show()
     wait(qtbot, lambda: not document.loading)

@@ -4,31 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 import tomlkit
-from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QWidget
 
 from labapp.common.settings import alternatives
+from labapp.shell.widgets.fields import Choice
 
 
 def in_words(key: str) -> str:
     words = key.replace("_", " ").replace("-", " ")
     return words[:1].upper() + words[1:]
-
-
-class Choice(QComboBox):
-    """A combo box that lets the wheel scroll the page, and that long entries do not widen."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(10)
-
-    def wheelEvent(self, event: QEvent) -> None:
-        event.ignore()
-
-    def select(self, value: object) -> None:
-        self.setCurrentIndex(next((n for n in range(self.count()) if self.itemData(n) == value), -1))
 
 
 class Editor(QWidget):

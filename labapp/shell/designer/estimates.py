@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QDoubleSpinBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from labapp.common.problems import InputError
 from labapp.common.text import counted
@@ -12,6 +12,7 @@ from labapp.design.summary import PlanSummary
 from labapp.shell.designer.jobs import plan_summary, sendable, subjects_needed
 from labapp.shell.helper import ANALYST
 from labapp.shell.theme import colours
+from labapp.shell.widgets.fields import Number
 from labapp.shell.widgets.layout import Card, row
 from labapp.shell.widgets.text import Label
 from labapp.shell.work import Worker
@@ -84,8 +85,8 @@ class LengthCard(Card):
         training, dummies = (
             sum(getattr(s, role) for s in summary.sessions) for role in ("training", "dummies")
         )
-        extra = f"{counted(training, 'training trial')} and {counted(dummies, 'dummy trial')}"
-        self.detail.setText(f"{summary}. That includes {extra}.")
+        extra = [counted(n, f"{role} trial") for n, role in ((training, "training"), (dummies, "dummy")) if n]
+        self.detail.setText(f"{summary}." + f" That time includes {' and '.join(extra)}." * bool(extra))
 
 
 class SubjectsCard(Card):
@@ -94,7 +95,7 @@ class SubjectsCard(Card):
     def __init__(self) -> None:
         super().__init__("Subjects needed")
         self.figure, self.unit, self.detail = Label("…", "heading"), Label(), Label(role="muted", wrap=True)
-        self.difference = QDoubleSpinBox()
+        self.difference = Number(0, 1, 0)
         self.difference.setAccessibleName("Difference to detect")
         self.difference.valueChanged.connect(lambda: self._compute())
         self.header.addWidget(self.figure)

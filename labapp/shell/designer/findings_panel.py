@@ -10,11 +10,10 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy
 from labapp.common.problems import Problem
 from labapp.shell.designer.forms import problems_by_key
 from labapp.shell.designer.remedies import Finding, folded, remedies
-from labapp.shell.designer.wording import for_the_shell
 from labapp.shell.document.document import Document
 from labapp.shell.steps import step_of
-from labapp.shell.widgets.layout import boxed, button, clear, column, row
-from labapp.shell.widgets.problems import Mark, worded
+from labapp.shell.widgets.layout import boxed, button, clear, column
+from labapp.shell.widgets.problems import finding_label, marked, worded
 from labapp.shell.widgets.text import Label, no_mnemonic
 
 MAX_LISTED = 12
@@ -62,19 +61,14 @@ class FindingsPanel(QScrollArea):
 
     def _add(self, finding: Finding) -> None:
         first, others = finding.first, len(finding.problems) - 1
-        text = worded(for_the_shell(replace(first, where="") if finding.rows else first))
-        label = Label(
-            text.strip() + (f" ({others:,} more like it)" if others else ""), first.severity, wrap=True
-        )
-        label.setMinimumWidth(80)
+        text = worded(replace(first, where="") if finding.rows else first)
+        label = finding_label(text + (f" ({others:,} more like it)" if others else ""), first.severity)
         actions: dict[str, Callable[[], object]] = dict(remedies(self.document, finding))
         buttons = [button(no_mnemonic(title), action) for title, action in actions.items()]
         if finding.rows:
             buttons.append(button("Show", partial(self.row_wanted.emit, next(iter(finding.rows))), "link"))
-        mark = Mark(first.severity)
-        line = row(mark, (label, 1), *buttons, spacing=6)
-        for widget in (mark, label, *buttons):
-            line.setAlignment(widget, Qt.AlignmentFlag.AlignTop)
+        line = marked(first.severity, label, *buttons)
+        line.setAlignment(label, Qt.AlignmentFlag.AlignTop)
         self._lines.addLayout(line)
-        for widget in (mark, label, *buttons):
+        for widget in (label, *buttons):
             widget.show()  # now, so that the height is right at once

@@ -17,7 +17,7 @@ from labapp.design.experiment_file import ExperimentFile
 from labapp.design.unit import grouped
 from labapp.shell.designer.editors import Editor, TextEditor, editor_for
 from labapp.shell.designer.tab_order import reorder_soon
-from labapp.shell.designer.wording import for_the_shell, words_for
+from labapp.shell.designer.wording import words_for
 from labapp.shell.document.document import Document
 from labapp.shell.widgets.layout import boxed, button, column, row
 from labapp.shell.widgets.problems import ProblemList
@@ -141,7 +141,7 @@ class KeyField(QWidget):
             self.editor.show_value(usual_value(self.document, self.key) if own is None else self._tidy(own))
         self.reset.setVisible((own is not None and self.key not in _REQUIRED) or bool(self._refused))
         found = [] if self._narrow else problems_by_key(self.document).get(self.key, [])
-        self.problems.show_problems(self._refused or map(for_the_shell, found))
+        self.problems.show_problems(self._refused or found)
 
     def _tidy(self, own: Any) -> Any:
         try:

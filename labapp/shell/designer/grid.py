@@ -13,8 +13,8 @@ from labapp.design.stimuli import condition_name
 from labapp.design.trial import REFERENCE
 from labapp.design.unit import grouped
 from labapp.media.settings import MediaSettings
+from labapp.shell.document.files import Row
 
-Row = Mapping[str, str]
 Rows = Sequence[Row]
 T = TypeVar("T")
 _OF_THE_FILE = {"source", "condition", "file", "file_right", "role", "caption", *MediaSettings.model_fields}

@@ -6,9 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import (
     QAbstractTableModel,
-    QModelIndex,
     QObject,
-    QPersistentModelIndex,
     QRectF,
     QSizeF,
     Qt,
@@ -24,9 +22,9 @@ from labapp.shell.designer.jobs import Source
 from labapp.shell.designer.thumbnails import Thumbnail, Thumbnails
 from labapp.shell.theme import colours
 from labapp.shell.widgets.problems import paint_mark, worded
+from labapp.shell.widgets.table import Index
 from labapp.shell.widgets.text import tip
 
-Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 

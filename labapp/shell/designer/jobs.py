@@ -1,6 +1,7 @@
 """The designer's slow work, done in helper processes. No Qt."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -45,6 +46,19 @@ class Source:
     def spec(self) -> ClipSpec:
         settings = self.common.overridden(validate(MediaSettings, dict(self.own), self.file))
         return clip_spec(self.folder, self.file, self.file_right, settings)
+
+
+def file_stamps(progress: Progress, sources: Sequence[Source]) -> list[int | None]:
+    """For each, a number that changes when one of its files does; None while one is missing."""
+    from labapp.media.opening import files_of
+
+    def stamp(source: Source) -> int | None:
+        with suppress(InputError, OSError):
+            statuses = [file.stat() for path in source.spec().files for file in files_of(path)]
+            return hash(tuple((status.st_size, status.st_mtime_ns) for status in statuses))
+        return None
+
+    return [stamp(source) for source in sources]
 
 
 def make_thumbnail(progress: Progress, source: Source, size: tuple[int, int]) -> tuple[Picture, str]:
@@ -156,9 +170,20 @@ def _entries_of(paths: Sequence[Path], place: Path) -> set[Path] | None:
     return {entry.path for entry in list_stimuli(place, recursive=False) if wanted.intersection(entry.files)}
 
 
-def name_of_file(progress: Progress, path: Path, folder: Path) -> str:
+def file_cells(progress: Progress, path: Path, folder: Path) -> dict[str, str]:
+    """The cells that name one stimulus. Either eye's file brings the other, and never leaves an old one."""
+    from labapp.design.create import row_cells
+    from labapp.design.guess import guess_entries
+    from labapp.media.folder import list_stimuli
+
     path = path.absolute()
-    return portable_path(next(iter(_entries_of([path], path.parent) or [path])), folder)
+    entries = list_stimuli(path.parent, recursive=False)
+    whole = next((entry.path for entry in entries if path in entry.files), path)
+    with collect([]):
+        for row in guess_entries(entries, path.parent).rows:
+            if whole in (row.file, row.file_right):
+                return {name: row_cells(row, folder)[name] for name in ("file", "file_right")}
+    return {"file": portable_path(whole, folder), "file_right": ""}
 
 
 def make_experiment(progress: Progress, files: Path, folder: Path, protocol: str) -> Path:

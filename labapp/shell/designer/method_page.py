@@ -15,7 +15,6 @@ from labapp.shell.designer.forms import keys_of, problems_by_key, sections
 from labapp.shell.designer.method_tabs import TABS, PlanTab, Tab, idle_task_keys, tab_of
 from labapp.shell.designer.preview import PreviewCard
 from labapp.shell.designer.tab_order import reorder_soon
-from labapp.shell.designer.wording import for_the_shell
 from labapp.shell.document.document import Document
 from labapp.shell.page import Page
 from labapp.shell.steps import step_of
@@ -94,7 +93,7 @@ class MethodPage(Page):
             p for p in own if tab_of(p.key) == "Method" or not (document.experiment and _has_field(p.key))
         ]
         lacking = [p for p in document.errors if p.key == "stimuli" and "reference" in p.cause]
-        self.problems.show_problems(map(for_the_shell, loose + lacking))
+        self.problems.show_problems(loose + lacking)
         found = {(tab_of(problem.key), problem.severity) for problem in own}
         for index in range(1, self.tabs.count()):
             title = self.tabs.tabText(index)

@@ -17,12 +17,12 @@ from labapp.shell.designer.questions import ProseEditor, QuestionsEditor
 from labapp.shell.designer.sketch import sketch_experiment
 from labapp.shell.designer.timeline import TimelineView
 from labapp.shell.document.document import Document
+from labapp.shell.steps import ROOM_KEYS
 from labapp.shell.widgets.layout import Card, button, column, row
 from labapp.shell.widgets.problems import KeyProblems, ProblemList
 from labapp.shell.widgets.text import Label
 
 _ELSEWHERE = ("media", "subjects", "plan", "screen", "voting", "task")
-_ROOM = ("screen.distance_m", "screen.ambient_lux")  # on the Display page
 _FIRST = {"tracking": ("gaze", "markers", "photodiode", "fixation_point")}
 _SESSIONS = ("repetitions", "dummies", "later_dummies", "max_minutes")
 _PAIRS = ("pairs", "anchor", "steps", "adaptive_trials", "both_orders", "group_by", "group_size")
@@ -101,7 +101,7 @@ class TrialTab(Tab):
         idle = idle_task_keys(experiment.protocol)
         task = [key for key in keys_of("task") if key not in idle or self.document.get(key) is not None]
         self.show_form("The task", task)
-        screen = [key for key in keys_of("screen") if key not in (*_ROOM, "screen.layout")]
+        screen = [key for key in keys_of("screen") if key not in (*ROOM_KEYS, "screen.layout")]
         beside = experiment.screen.layout == "side-by-side"
         self.show_form("The screen", screen, ["screen.background", *(["screen.gap"] if beside else [])])
 

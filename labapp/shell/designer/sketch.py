@@ -1,16 +1,20 @@
 """A trial as a row of screens, read from a protocol's data and never from its name. No Qt."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from labapp.design.experiment import Experiment
 from labapp.design.protocol import Phase, Protocol, Timeline
 from labapp.design.scales import Scale
 from labapp.design.task_settings import TASK_KEYS
+from labapp.media.numbering import is_pattern
+from labapp.media.stills.still import STILL_SUFFIXES
 
 # Ways of saying what the subject does. A kind that is not here is shown by its own name.
 _DOING = {"timeline": "", "browse": "at will", "continuous": "rated as it plays", "quest": "choice"}
 _BUTTONS = {"group": ("A", "B", "C", "D"), "ladder": ("−", "+")}
 _MAX_VOTES = 3
+_SAMPLED_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -43,14 +47,22 @@ def sketch_protocol(protocol: Protocol) -> Sketch:
 
 
 def sketch_experiment(experiment: Experiment) -> Sketch:
-    return _sketch(experiment.protocol, experiment.timeline, experiment)
+    files = (stimulus.spec.files[0] for stimulus in experiment.stimuli[:_SAMPLED_ROWS])
+    clips = all(is_pattern(file) or file.suffix.casefold() not in STILL_SUFFIXES for file in files)
+    whole = [p.name for p in experiment.timeline.phases if experiment.phase_length_s(p, not clips) is None]
+    return _sketch(experiment.protocol, experiment.timeline, experiment, whole)
 
 
-def _sketch(protocol: Protocol, timeline: Timeline, settings: Protocol | Experiment) -> Sketch:
+def _sketch(
+    protocol: Protocol, timeline: Timeline, settings: Protocol | Experiment, whole: Collection[str] = ()
+) -> Sketch:
+    """`whole` names the phases that last as long as their clip."""
     names, timing, when = _picture_names(protocol), settings.timing, settings.voting.when
     task = {key: getattr(settings.task, key) for key in TASK_KEYS.get(protocol.task_kind, ())}
     phases = [phase for phase in timeline.phases if phase.show or timing.get(phase.name)]
-    screens = [_screen(phase, names, timing) for phase in phases]
+    screens = [
+        _screen(phase, names, None if phase.name in whole else timing.get(phase.name, 0)) for phase in phases
+    ]
     scales = [question.resolve() for question in settings.questions]
     doing = _DOING.get(protocol.task_kind, protocol.task_kind.replace("-", " ").replace("_", " "))
     flicker = f", {task['flicker_hz']:g} Hz flicker" if task.get("flicker_hz") else ""
@@ -85,6 +97,8 @@ def _picture_names(protocol: Protocol) -> dict[str, str]:
     return {"a": "A", "b": "B"}
 
 
-def _screen(phase: Phase, names: dict[str, str], timing: dict[str, float]) -> Screen:
+def _screen(phase: Phase, names: dict[str, str], length_s: float | None) -> Screen:
     pictures = tuple(names.get(position, position.upper()) for position in phase.show)
-    return Screen(pictures, phase.caption, f"{timing.get(phase.name, 0):g} s", repeated=True)
+    return Screen(
+        pictures, phase.caption, "whole clip" if length_s is None else f"{length_s:g} s", repeated=True
+    )

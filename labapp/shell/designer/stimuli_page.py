@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QMimeData, QPoint, Qt
 from PySide6.QtGui import QDragEnterEvent, QDragLeaveEvent, QDragMoveEvent, QDropEvent
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QMenu, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QFileDialog, QMenu, QStackedWidget, QTabWidget, QWidget
 
 from labapp.common.problems import InputError
 from labapp.common.text import clean, counted
@@ -30,8 +30,7 @@ Place = tuple[grid.Line, str]
 
 
 def ask_name(parent: QWidget, what: str, old: str) -> str:
-    text, agreed = QInputDialog.getText(parent, f"Rename the {what}", "New name:", text=old)
-    return clean(text) if agreed else ""
+    return clean(dialogs.ask_text(parent, f"Rename the {what}", "New name", old))
 
 
 class StimuliPage(Page):
@@ -68,6 +67,9 @@ class StimuliPage(Page):
         document.problems_changed.connect(self.refresh_soon)
         view.selectionModel().selectionChanged.connect(lambda: self._show_selection())
         view.thumbnails.ready.connect(self._show_facts)
+        view.thumbnails.outdated.connect(document.recheck)
+        document.revisited.connect(view.thumbnails.drop_outdated)
+        document.loaded.connect(view.thumbnails.drop_outdated)
         view.dragged.connect(self._move)
         view.opened.connect(self._open)
         view.delete_pressed.connect(self.inspector.remove_rows)
@@ -193,7 +195,7 @@ class StimuliPage(Page):
 
         def add(new: list[dict[str, str]]) -> None:
             self.document.set_rows([*self.document.rows, *new])
-            self.view.thumbnails.forget_failures()
+            self.view.thumbnails.drop_outdated()
             nothing = "Nothing was added: the files are there already, or are not pictures or video."
             self.said.emit(f"Added {counted(len(new), 'file')}." if new else nothing)
 
@@ -205,15 +207,15 @@ class StimuliPage(Page):
         """Into one cell, in place of the file that is there."""
         folder = self.document.folder
 
-        def put(name: str) -> None:
+        def put(files: dict[str, str]) -> None:
             rows = self.document.rows
             there = [
                 n for n, cells in enumerate(rows) if (grid.line_of(cells), grid.condition_of(cells)) == place
             ]
-            new = grid.filling(rows, *place) | {"file": name}
-            self.document.set_rows(grid.with_cells(rows, there[:1], file=name) if there else [*rows, new])
+            new = grid.filling(rows, *place) | files
+            self.document.set_rows(grid.with_cells(rows, there[:1], **files) if there else [*rows, new])
 
-        self._worker.start(lambda tell: jobs.THUMBNAILER.call(jobs.name_of_file, tell, path, folder), put)
+        self._worker.start(lambda tell: jobs.THUMBNAILER.call(jobs.file_cells, tell, path, folder), put)
 
     def _refuse(self, error: InputError) -> None:
         dialogs.refuse(self, "Nothing was added", error)

@@ -1,14 +1,16 @@
 """Thumbnails, made off the GUI thread for the cells in view only."""
 
 from collections import OrderedDict
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage
 
 from labapp.common.problems import InputError
-from labapp.shell.designer.jobs import THUMBNAILER, Progress, Source, make_thumbnail
+from labapp.shell.designer.jobs import THUMBNAILER, Source, file_stamps, make_thumbnail
 from labapp.shell.display.picture_view import to_image
+from labapp.shell.helper import Progress
 from labapp.shell.work import Worker
 
 MAX_KEPT = 400
@@ -21,21 +23,25 @@ class Thumbnail(NamedTuple):
     facts: str
 
 
+_Stamped = tuple[int | None, Thumbnail | InputError]
+
+
 class Thumbnails(QObject):
     ready = Signal()
+    outdated = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._kept: OrderedDict[Source, Thumbnail | InputError] = OrderedDict()
+        self._kept: OrderedDict[Source, _Stamped] = OrderedDict()
         self._waiting: OrderedDict[Source, None] = OrderedDict()
-        self._worker = Worker(self)
+        self._worker, self._watcher = Worker(self), Worker(self)
         self._making: Source | None = None
 
     def get(self, source: Source) -> Thumbnail | InputError | None:
         """None until it is ready."""
         if source in self._kept:
             self._kept.move_to_end(source)
-            return self._kept[source]
+            return self._kept[source][1]
         if source != self._making:
             self._waiting[source] = None
             if len(self._waiting) > MAX_WAITING:
@@ -47,17 +53,29 @@ class Thumbnails(QObject):
         """After scrolling: the cells that are in view now will ask again."""
         self._waiting.clear()
 
-    def forget_failures(self) -> None:
-        """Files may have been put in place since."""
-        self._kept = OrderedDict(item for item in self._kept.items() if isinstance(item[1], Thumbnail))
-        self.ready.emit()
+    def drop_outdated(self) -> None:
+        """Files may have been overwritten, removed or put in place."""
+        sources = list(self._kept)
+
+        def drop(stamps: list[int | None]) -> None:
+            now = dict(zip(sources, stamps, strict=True))
+            if old := [
+                source for source, (stamp, _) in self._kept.items() if now.get(source, stamp) != stamp
+            ]:
+                for source in old:
+                    del self._kept[source]
+                self.outdated.emit()
+                self.ready.emit()
+
+        if sources:
+            self._watcher.start(lambda progress: THUMBNAILER.call(file_stamps, progress, sources), drop)
 
     def _next(self) -> None:
         if self._making is None and self._waiting:
             source = self._making = self._waiting.popitem(last=False)[0]
-            self._worker.start(lambda progress: _make(source, progress), self._take, self._take)
+            self._worker.start(partial(_make, source), self._take, lambda error: self._take((None, error)))
 
-    def _take(self, result: Thumbnail | InputError) -> None:
+    def _take(self, result: _Stamped) -> None:
         assert self._making is not None
         self._kept[self._making], self._making = result, None
         if len(self._kept) > MAX_KEPT:
@@ -66,6 +84,10 @@ class Thumbnails(QObject):
         self.ready.emit()
 
 
-def _make(source: Source, progress: Progress) -> Thumbnail:
-    picture, facts = THUMBNAILER.call(make_thumbnail, progress, source, _SIZE_PX)
-    return Thumbnail(to_image(picture), facts)
+def _make(source: Source, progress: Progress) -> _Stamped:
+    (stamp,) = THUMBNAILER.call(file_stamps, progress, [source])  # first, so that a change meanwhile shows
+    try:
+        picture, facts = THUMBNAILER.call(make_thumbnail, progress, source, _SIZE_PX)
+    except InputError as error:
+        return stamp, error
+    return stamp, Thumbnail(to_image(picture), facts)

@@ -1,12 +1,11 @@
 """Plain words for the keys of experiment.toml. A key that is not here takes its words from its model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from labapp.common.problems import Problem
 from labapp.shell.designer.editors import in_words
 
 _UNITS = {
@@ -109,24 +108,6 @@ _KNOWN = {
     "media.resize": Words("Resize", unset="none"),
     "media.view_path": Words("View path", unset="none"),
 }
-
-
-_IN_THE_SHELL = {
-    "Add rows with the role 'training'.": "Select a source by its name, and tick “Use for training”.",
-    "Add a row for it with the condition 'ref'.": "Select its original, and press “Make it the reference”.",
-    "Add the rows, unless": "Drop files on the holes, unless",
-    "Set `distance_m` under [screen]. ": "",
-    " under [media]": " under All files",
-    "Under [media]": "Under All files,",
-}
-
-
-def for_the_shell(problem: Problem) -> Problem:
-    """Check's remedies speak of the files; here the same is done with a control."""
-    remedy = problem.remedy
-    for written, shown in _IN_THE_SHELL.items():
-        remedy = remedy.replace(written, shown)
-    return replace(problem, remedy=remedy)
 
 
 def words_for(key: str, info: FieldInfo | None = None) -> Words:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QPushButton
 
 from labapp.common.problems import Problem
@@ -12,8 +11,8 @@ from labapp.session.link import is_running
 from labapp.shell.designer.editors import ChoiceEditor, in_words
 from labapp.shell.display.child import IN_SESSION, LEFT, Child
 from labapp.shell.document.document import Document
-from labapp.shell.widgets.layout import Card, button, clear, column, row
-from labapp.shell.widgets.problems import Mark, worded
+from labapp.shell.widgets.layout import Card, button, clear, column
+from labapp.shell.widgets.problems import finding_label, marked, worded
 from labapp.shell.widgets.text import Label
 
 MAX_VERDICTS = 30
@@ -67,15 +66,8 @@ class CommandCard(Card):
         self.verdicts = list(verdicts)
         clear(self._lines)
         for severity, finding, remedy in self.verdicts[:MAX_VERDICTS]:
-            labels = [
-                Label(text, role, wrap=True) for text, role in ((finding, ""), (remedy, "muted")) if text
-            ]
-            for label in labels:
-                label.setMinimumWidth(80)
-                label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            line = row(mark := Mark(severity), (column(*labels, spacing=0), 1), spacing=6)
-            line.setAlignment(mark, Qt.AlignmentFlag.AlignTop)
-            self._lines.addLayout(line)
+            labels = [finding_label(text, role) for text, role in ((finding, ""), (remedy, "muted")) if text]
+            self._lines.addLayout(marked(severity, column(*labels, spacing=0)))
 
     def _show_busy(self, busy: bool) -> None:
         self.bar.setVisible(busy)

@@ -18,6 +18,7 @@ from labapp.shell.display.profile_picture import ProfilePicture, profile_in_word
 from labapp.shell.document.document import Document
 from labapp.shell.document.files import unused
 from labapp.shell.widgets import dialogs
+from labapp.shell.widgets.fields import finish_typing
 from labapp.shell.widgets.layout import Card, add_field, button, column, form, row
 from labapp.shell.widgets.problems import ProblemList
 from labapp.shell.widgets.text import Label
@@ -86,7 +87,7 @@ class AdjustDialog(QDialog):
         self.setMinimumWidth(440)
 
     def _save(self) -> None:
-        self.save.setFocus()  # takes in a half-typed field
+        finish_typing(self)
         changes, folder, base = dict(self._changes), self._document.folder, self._profile
         if isinstance(size := changes.get("resolution"), list) and len(size) == 1:
             changes["resolution"] = size[0]  # typed as 1920x1080

@@ -9,6 +9,7 @@ from labapp.shell import screens
 from labapp.shell.designer.editors import ChoiceEditor
 from labapp.shell.designer.forms import LABEL_PX, KeyForm
 from labapp.shell.document.document import Document
+from labapp.shell.steps import ROOM_KEYS
 from labapp.shell.widgets.layout import Card, button, row
 from labapp.shell.widgets.problems import ProblemList
 from labapp.shell.widgets.text import Label
@@ -61,7 +62,7 @@ class RoomCard(Card):
         options.setdefault(number, f"{number}: {'…' if self.worker.busy else 'not plugged in'}")
         self.choice.set_options(options)
         self.choice.show_value(number)
-        self.form.show_keys(["screen.distance_m", "screen.ambient_lux"])
+        self.form.show_keys(ROOM_KEYS)
         screen = next((screen for screen in self.screens if screen.number == number), None)
         size = (screen.width, screen.height) if screen else None
         faults = self._faults

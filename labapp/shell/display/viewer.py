@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QSlider, QWidget
 
 from labapp.common.problems import InputError
 from labapp.display.picture import FALSE_COLOUR_STOPS
-from labapp.shell.designer.editors import Choice
 from labapp.shell.designer.jobs import RENDERER, Source
 from labapp.shell.display.emission import Emission, Mode, emit, nits_text
 from labapp.shell.display.picture_view import PictureView, to_image
 from labapp.shell.document.document import Document
 from labapp.shell.theme import colours
+from labapp.shell.widgets.fields import Choice
 from labapp.shell.widgets.layout import boxed, button, column, row
 from labapp.shell.widgets.problems import worded
 from labapp.shell.widgets.text import ElidedLabel, Label, tip

@@ -3,12 +3,13 @@
 from typing import Any
 
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from labapp.instruments.catalogue import INSTRUMENTS
 from labapp.instruments.serial_meter import serial_ports
 from labapp.shell import preferences
 from labapp.shell.designer.editors import ChoiceEditor
+from labapp.shell.widgets.fields import Choice, Number
 from labapp.shell.widgets.layout import add_field, column, form
 from labapp.shell.widgets.text import Label
 from labapp.shell.work import Worker
@@ -18,14 +19,6 @@ _BEFORE = (
     "and aim the photometer at the middle of the subjects' screen."
 )
 _WINDOW = "960x540"
-
-
-def _number(low: float, high: float, value: float, unit: str, decimals: int = 0) -> QDoubleSpinBox:
-    box = QDoubleSpinBox(suffix=unit)
-    box.setDecimals(decimals)
-    box.setRange(low, high)
-    box.setValue(value)
-    return box
 
 
 class Setup(QWidget):
@@ -40,17 +33,17 @@ class Setup(QWidget):
             last.get("instrument") if last.get("instrument") in INSTRUMENTS else "typed"
         )
         self.instrument.edited.connect(lambda: self._show_needed())
-        self.port = QComboBox(editable=True)
+        self.port = Choice(editable=True)
         self.port.setEditText(last.get("port") or "")
         self.program = QLineEdit(last.get("spotread") or "spotread")
-        self.patch = _number(0.1, 100, last.get("patch") or 10, " % of the screen", 1)
-        self.peak = _number(0, 100_000, last.get("peak") or 0, " cd/m²")
+        self.patch = Number(0.1, 100, last.get("patch") or 10, " % of the screen", 1)
+        self.peak = Number(0, 100_000, last.get("peak") or 0, " cd/m²")
         self.peak.setSpecialValueText("the display's peak")
-        self.settle = _number(0, 600, last.get("settle", 1), " s", 1)
-        self.steps = _number(1 if verifying else 4, 256, 0, "")  # one below the least stands for the usual
+        self.settle = Number(0, 600, last.get("settle", 1), " s", 1)
+        self.steps = Number(1 if verifying else 4, 256, 0)  # one below the least stands for the usual
         self.steps.setValue(0 if verifying else last.get("steps") or 0)
         self.steps.setSpecialValueText("the usual number")
-        self.tolerance = _number(0.1, 100, 2, " %", 1)
+        self.tolerance = Number(0.1, 100, 2, " %", 1)
         self.windowed = QCheckBox("Show the patches in a window")
         self.windowed.setChecked(bool(last.get("windowed")))
         self._form = form()

@@ -35,6 +35,7 @@ class Document(QObject):
     problems_changed = Signal()
     check_progressed = Signal(int, int)
     saved = Signal()
+    revisited = Signal()  # the user is back from another program, which may have changed the stimuli
     screen_changed = Signal()
     results_changed = Signal()  # votes or subjects were added or removed
 
@@ -208,10 +209,6 @@ class Document(QObject):
 
     # The files
 
-    def save(self) -> None:
-        """It blocks, and raises InputError. Pages use the window's Save, which guards the votes' meaning."""
-        self.take_saved(self.contents, files.save_contents(self.path, self.contents, self.on_disk))
-
     def take_saved(self, given: Contents, written: Contents) -> None:
         self.on_disk = replace(written, table=replace(given.table, lines=written.table.lines))
         if self.contents is given:  # else it has been edited meanwhile
@@ -233,13 +230,12 @@ class Document(QObject):
             self.on_disk = now
             self._edit("", now)
 
-    def close(self, keep_draft: bool = False) -> None:
+    def close(self) -> None:
         self._settle.stop()
         for worker in (self._loader, self._checker):
             worker.cancel()
         self._drafter.drain()
-        if not keep_draft:
-            files.keep_draft(self.path, self.on_disk, self.on_disk)
+        files.keep_draft(self.path, self.on_disk, self.on_disk)
 
     # Checking
 
@@ -248,18 +244,6 @@ class Document(QObject):
         self._loader.cancel()
         self._checker.cancel()
         self._settle.start()
-
-    def when_loaded(self, then: Callable[[], object]) -> None:
-        """Call `then` as soon as `experiment` reflects the last edit."""
-        if not self.loading:
-            then()
-            return
-
-        def once() -> None:
-            self.loaded.disconnect(once)
-            then()
-
-        self.loaded.connect(once)
 
     def _load(self) -> None:
         self._loader.start(

@@ -16,6 +16,17 @@ from labapp.shell.helper import Progress
 from labapp.stage.facts import ScreenInfo
 from labapp.store.record import Record, results_path
 
+_IN_THE_SHELL = {
+    "Add rows with the role 'training'.": "Under Stimuli, select a source and tick “Use for training”.",
+    "Add a row for it with the condition 'ref'.": "Select its original, and press “Make it the reference”.",
+    "Add the rows, unless": "Drop files on the holes, unless",
+    "Set `distance_m` under [screen].": "Give it under Display.",
+    "Measure it with `labapp calibrate`.": "Press Calibrate, under Display.",
+    "Give --size": "Choose the subjects' screen",
+    " under [media]": " under Stimuli, All files",
+    "Under [media]": "Under Stimuli, All files,",
+}
+
 
 @dataclass
 class Findings:
@@ -37,6 +48,14 @@ def _as_file(path: Path, contents: Contents, saved: Contents) -> Iterator[tuple[
         yield text, lambda where: where.replace(str(stand_in), str(real))
 
 
+def _for_the_shell(problem: Problem, named: Callable[[str], str]) -> Problem:
+    """Check's remedies speak of files and flags; here the same is done with a control."""
+    remedy = problem.remedy
+    for written, shown in _IN_THE_SHELL.items():
+        remedy = remedy.replace(written, shown)
+    return replace(problem, where=named(problem.where), remedy=remedy)
+
+
 def load(
     _: Progress, path: Path, contents: Contents, saved: Contents
 ) -> tuple[Experiment | None, list[Problem]]:
@@ -49,7 +68,7 @@ def load(
             file=experiment.file.model_copy(update={"stimuli": look_up(contents.data, "stimuli")}),
             stimuli=tuple(replace(row, where=named(row.where)) for row in experiment.stimuli),
         )
-    return experiment, [replace(problem, where=named(problem.where)) for problem in problems]
+    return experiment, [_for_the_shell(problem, named) for problem in problems]
 
 
 def examine(
@@ -67,14 +86,7 @@ def examine(
         problems += record_problems(experiment) + field_problems(experiment.file.subjects)
         with collect([]):  # a damaged record is among the problems
             edits = conflicts(experiment)
-    # The command's flag is a choice on the Display page here.
-    problems = [
-        replace(
-            p, where=named(p.where), remedy=p.remedy.replace("Give --size", "Choose the subject's screen")
-        )
-        for p in problems
-    ]
-    return Findings(in_order(problems), report.summary, edits)
+    return Findings(in_order([_for_the_shell(problem, named) for problem in problems]), report.summary, edits)
 
 
 def conflicts(experiment: Experiment) -> list[Problem]:

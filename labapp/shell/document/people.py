@@ -10,6 +10,8 @@ from labapp.design.sections import SubjectSettings
 from labapp.shell.document.document import Document
 from labapp.shell.work import Worker
 from labapp.store import roster
+from labapp.store.record import Record, results_path
+from labapp.store.runs import add_to_log
 from labapp.store.subjects import Subject
 
 _REST_FACTOR = 5  # a large record is read less often
@@ -69,6 +71,15 @@ class People(QObject):
                 subject.fields.update(fields)
 
         self._write(lambda: roster.store_subjects(self._document.folder, answers), stored, then)
+
+    def add_note(self, codes: list[str], text: str, then: Callable[[], object] | None = None) -> None:
+        """Outside a session. During one, the session writes the notes."""
+
+        def write() -> None:
+            with Record.open(results_path(self._document.folder), write=True) as record:
+                add_to_log(record, None, codes, None, "note", text)
+
+        self._write(write, lambda: None, then)
 
     def erase(self, code: str, then: Callable[[], object] | None = None) -> None:
         def erased() -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QCheckBox, QComboBox, QMenu, QProgressBar, QStackedWidget
+from PySide6.QtWidgets import QCheckBox, QMenu, QProgressBar, QStackedWidget
 
 from labapp.common.problems import InputError
 from labapp.shell.commands import run_labapp
@@ -20,6 +20,7 @@ from labapp.shell.results.backend import Overview, Source
 from labapp.shell.results.viewer import Viewer
 from labapp.shell.run.follower import Follower
 from labapp.shell.widgets import dialogs
+from labapp.shell.widgets.fields import Choice
 from labapp.shell.widgets.layout import Banner, Empty, button, column, named
 from labapp.shell.widgets.text import no_mnemonic, tip
 from labapp.shell.work import Worker
@@ -58,7 +59,7 @@ class ResultsPage(Page):
         self.simulated = QCheckBox("Simulated")
         self.simulated.setToolTip(tip("Show the simulated observers' votes, which are kept apart"))
         self.simulated.clicked.connect(self._chosen)
-        self.screening = named(QComboBox(), "Screening of subjects")
+        self.screening = named(Choice(0), "Screening of subjects")
         for value, text in _SCREENINGS.items():
             self.screening.addItem(text, value)
         self.screening.currentIndexChanged.connect(self._restart)

@@ -40,7 +40,8 @@ class Figure(QWidget):
 
 
 class Console(QWidget):
-    said = Signal(str)
+    noted = Signal(str)
+    note_left = Signal(object, str)  # the last state of a session that ended during its typing
 
     def __init__(self, follower: Follower) -> None:
         super().__init__()
@@ -58,7 +59,9 @@ class Console(QWidget):
         self.skip = button("Skip…", self._skip)
         self.unblind, self.stimuli = QCheckBox("Show conditions"), ElidedLabel(role="muted")
         self.unblind.toggled.connect(self.refresh)
-        self.note = named(QLineEdit(placeholderText="A note, kept with this trial in the record"), "Note")
+        self.note = named(
+            QLineEdit(placeholderText="A note on this trial, to be listed under Subjects"), "Note"
+        )
         self.note.returnPressed.connect(self._add_note)
         progress = Card(
             "",
@@ -85,6 +88,9 @@ class Console(QWidget):
     def _reset(self) -> None:
         self.unblind.setChecked(False)
         self._seated = []
+        if (text := self.note.text().strip()) and (ending := self._follower.ending):
+            self.note.clear()  # or it would go to the next subject
+            self.note_left.emit(ending.state, text)
 
     def refresh(self) -> None:
         if not (state := self._follower.state):
@@ -166,4 +172,4 @@ class Console(QWidget):
             self._follower.send("note", text=text)
             self.note.clear()
             self.setFocus()
-            self.said.emit(f"Noted: {text}")
+            self.noted.emit(text)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from labapp.common.text import some_of
+from labapp.common.text import counted, some_of
 
 _MAX_LINES_SHOWN = 4
 
@@ -17,7 +17,19 @@ class Ending:
 
 
 def verdict(ending: Ending) -> tuple[str, str]:
-    """What to tell the experimenter, and in which role."""
+    """What to tell the experimenter, and in which role. With one screen, nobody has seen the console."""
+    text, role = _outcome(ending)
+    if trials := [str(number) for number in ending.state.get("flagged_trials", ())]:
+        dropped = counted(ending.state["dropped_frames"], "frame was", "frames were")
+        where = f"trial{'s' * (len(trials) > 1)} {some_of(trials)}"
+        return (
+            f"{text}\n{dropped} dropped, in {where}. Try Rehearse and Prepare, under Display.",
+            role or "warning",
+        )
+    return text, role
+
+
+def _outcome(ending: Ending) -> tuple[str, str]:
     lines, state = ending.message.splitlines(), ending.state
     said = "\n".join(lines[-_MAX_LINES_SHOWN:])  # the cause comes last, after any warnings
     if not state and ending.status != 0:

@@ -1,11 +1,12 @@
 """Where the session is shown, and which part of the plan it takes."""
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QSpinBox
+from PySide6.QtWidgets import QCheckBox
 
 from labapp.common.problems import InputError
 from labapp.shell import preferences
 from labapp.shell.document.document import Document
 from labapp.shell.screens import describe, known_screens
+from labapp.shell.widgets.fields import Choice, Number
 from labapp.shell.widgets.layout import Card, add_field, form, named, row
 from labapp.shell.widgets.problems import ProblemList
 from labapp.shell.widgets.text import Label, tip
@@ -27,18 +28,17 @@ class Options(Card):
         )
         super().__init__("Where and what", fields, self.problems, self.network, self._network_note)
         self._document = document
-        self.screens = QComboBox(minimumContentsLength=12)
-        self.screens.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.screens = Choice(12)
         self.screens.addItem("The main screen", None)
         self.screens.activated.connect(lambda _: setattr(document, "screen", self.screens.currentData()))
         self.windowed = QCheckBox("In a window of")
-        self.window_size = named(QComboBox(editable=True), "Window size")
+        self.window_size = named(Choice(0, editable=True), "Window size")
         self.window_size.addItems(_WINDOW_SIZES)
         self.window_size.setEditText(preferences.get("window_size", _WINDOW_SIZES[0]))
         self.window_size.setEnabled(False)
         self.windowed.toggled.connect(self.window_size.setEnabled)
-        self.session = named(QComboBox(), "Session")
-        self.slot = named(QSpinBox(maximum=100_000), "Slot")
+        self.session = named(Choice(), "Session")
+        self.slot = named(Number(0, 100_000, 0), "Slot")
         self.slot.setSpecialValueText("Next free")
         self.slot.setToolTip(tip("The enrolment number, which balances orders and sides across subjects"))
         add_field(fields, "Screen", self.screens)
@@ -89,7 +89,7 @@ class Options(Card):
             "screen": self._document.screen,
             "windowed": self.windowed.isChecked() and (size or _WINDOW_SIZES[0]),
             "session": self.session.currentData(),
-            "slot": self.slot.value(),
+            "slot": int(self.slot.value()),
         }
         network = ["--network"] * (self.network.isChecked() and not self.network.isHidden())
         return [f"--{name}={value}" for name, value in flags.items() if value] + network

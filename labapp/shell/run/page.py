@@ -15,7 +15,7 @@ from labapp.shell.page import Page
 from labapp.shell.run.console import Console
 from labapp.shell.run.coverage import Coverage
 from labapp.shell.run.ending import verdict
-from labapp.shell.run.follower import Follower
+from labapp.shell.run.follower import Follower, Json
 from labapp.shell.run.options import Options
 from labapp.shell.run.paper import PaperSheet
 from labapp.shell.run.seating import Seating
@@ -77,7 +77,8 @@ class RunPage(Page):
         right = column(Card("Before you start", self._ready, self.findings), (self.coverage, 1), spacing=12)
         waiting = named(QProgressBar(textVisible=False, maximum=0), "Waiting", 220)
         self.console = Console(follower)
-        self.console.said.connect(self.said)
+        self.console.noted.connect(self._noted)
+        self.console.note_left.connect(self._keep_note)
         self._stack = QStackedWidget()
         self._stack.addWidget(boxed(row(left, (right, 1), spacing=12)))
         self._stack.addWidget(Empty("One moment", "Waiting for the subject's window.", waiting))
@@ -111,6 +112,7 @@ class RunPage(Page):
         if any((subject := self._people.find(code)) and subject.finished for code in self._just_ended):
             self._just_ended = []
             self.seating.move_on()
+            self.options.slot.setValue(0)  # it was theirs
         self.seating.refresh(document.experiment)
         self.findings.show_problems(document.problems + self._people.problems)
         ready = "Mend the errors first." if document.errors else "Ready to run."
@@ -140,6 +142,16 @@ class RunPage(Page):
         text.setPlainText(self._follower.ending.message if self._follower.ending else "")
         sheet.body.addWidget(text)
         sheet.present(820, 420)
+
+    def _noted(self, text: str) -> None:
+        self.said.emit(f"Noted: {text}")
+        self._people.read()
+
+    def _keep_note(self, state: Json, text: str) -> None:
+        if state and not (state["rehearsal"] or state["simulated"]):
+            self._people.add_note(
+                [seat["subject"] for seat in state["seats"]], text, partial(self._noted, text)
+            )
 
     def _note_ending(self) -> None:
         state = self._follower.ending.state if self._follower.ending else {}
@@ -194,7 +206,7 @@ class RunPage(Page):
         """For those seated, in the browser, which prints them."""
         document, flags = self.document, self._subject_flags(self.seating.codes)
         if self.options.slot.value():
-            flags.append(f"--slot={self.options.slot.value()}")
+            flags.append(f"--slot={int(self.options.slot.value())}")
         if target := dialogs.pick_target(
             self, "Save the sheets for printing", document.folder / "sheets.html"
         ):

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QKeyEvent
-from PySide6.QtWidgets import QAbstractItemDelegate, QComboBox, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtWidgets import QAbstractItemDelegate, QTableWidget, QTableWidgetItem, QWidget
 
 from labapp.common.problems import InputError, Problem
 from labapp.common.text import counted
@@ -13,6 +13,7 @@ from labapp.shell.document.document import Document
 from labapp.shell.run.typed import allowed, as_typed, heading, read_answer
 from labapp.shell.theme import colours
 from labapp.shell.widgets import dialogs
+from labapp.shell.widgets.fields import Choice, finish_typing
 from labapp.shell.widgets.layout import Sheet, column, named, row
 from labapp.shell.widgets.problems import ProblemList
 from labapp.shell.widgets.text import Label
@@ -60,7 +61,7 @@ class PaperSheet(Sheet):
         self._document, self._experiment, self._worker = document, experiment, Worker(self, queue=True)
         self._code = ""
         self.rows: list[PaperRow] = []
-        self.subject = named(QComboBox(), "Subject")
+        self.subject = named(Choice(), "Subject")
         self.subject.addItems(codes)
         self.subject.activated.connect(lambda _: self._choose())
         self.grid = named(VoteGrid(), "Votes")
@@ -133,6 +134,7 @@ class PaperSheet(Sheet):
         return typed
 
     def submit(self) -> None:
+        finish_typing(self)
         problems: list[Problem] = []
         typed, code, experiment = self._typed(problems), self._code, self._experiment
         self.problems.show_problems(problems)
@@ -148,9 +150,11 @@ class PaperSheet(Sheet):
         )
 
     def _refuse(self, error: InputError) -> None:
+        self.subject.setCurrentText(self._code)  # the grid still holds that subject's sheet
         self.problems.show_problems(error.problems)
 
     def _may_leave(self) -> bool:
+        finish_typing(self)
         title = f"The votes typed for {self._code} are not stored"
         return not self._typed([]) or bool(dialogs.ask(self, title, "", "Discard them", safe=True))
 

@@ -11,6 +11,7 @@ from labapp.design.experiment import Experiment
 from labapp.session.seats import MAX_SEATS, assign_seats, check_seats
 from labapp.shell.document.people import People
 from labapp.shell.subjects.questionnaire import Questionnaire, has_form
+from labapp.shell.widgets.fields import Choice
 from labapp.shell.widgets.layout import Card, button, column, named, row
 from labapp.shell.widgets.problems import ProblemList
 from labapp.shell.widgets.text import Label, set_role
@@ -34,11 +35,10 @@ class SeatRow(QWidget):
     def __init__(self, people: People, remove: Callable[["SeatRow"], None]) -> None:
         super().__init__()
         self._people = people
-        self.subject = named(QComboBox(editable=True, minimumContentsLength=8), "Subject's code")
+        self.subject = named(Choice(8, editable=True), "Subject's code")
         self.subject.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        self.subject.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.subject.setCompleter(None)  # type: ignore[arg-type]  # it would turn S1 into S10, another subject
-        self.device = named(QComboBox(), "Votes with")
+        self.device = named(Choice(0), "Votes with")
         for device, name in DEVICE_NAMES.items():
             self.device.addItem(name, device)
         self.remove = button("Remove", lambda: remove(self), "link")

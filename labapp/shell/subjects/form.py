@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from labapp.common.problems import InputError
 from labapp.design.sections import SubjectField
+from labapp.shell.widgets.fields import Choice
 from labapp.shell.widgets.layout import add_field, column, form
 from labapp.shell.widgets.text import Label, set_role
 from labapp.store.roster import PASS_MARKS, failures, tidy_answer
@@ -20,7 +21,7 @@ class AnswerForm(QWidget):
         """`stacked` puts each question above its answer, for a questionnaire."""
         super().__init__()
         self.fields = {field.id: field for field in fields}
-        self.editors: dict[str, QLineEdit | QComboBox] = {}
+        self.editors: dict[str, QLineEdit | Choice] = {}
         self.remarks: dict[str, Label] = {}
         layout = form()
         for field in fields:
@@ -35,13 +36,12 @@ class AnswerForm(QWidget):
         layout.setVerticalSpacing(16 if stacked else 7)
         self.setLayout(layout)
 
-    def _editor(self, field: SubjectField) -> QLineEdit | QComboBox:
+    def _editor(self, field: SubjectField) -> QLineEdit | Choice:
         if field.kind in ("text", "number"):
             line = QLineEdit(placeholderText=PASS_MARKS.get(field.id, ""))
             line.editingFinished.connect(partial(self._finish, field.id))
             return line
-        choice = QComboBox()
-        choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        choice = Choice()
         choice.addItems(["", *(field.options if field.kind == "choice" else ("yes", "no"))])
         choice.activated.connect(lambda _: self._finish(field.id))
         return choice

@@ -12,6 +12,7 @@ from labapp.shell.document.people import People
 from labapp.shell.menus import add_item
 from labapp.shell.page import Page
 from labapp.shell.subjects.form import AnswerForm
+from labapp.shell.subjects.notes import NotesCard
 from labapp.shell.subjects.questionnaire import Questionnaire, has_form
 from labapp.shell.subjects.setup import SubjectSetup
 from labapp.shell.widgets import dialogs
@@ -70,7 +71,9 @@ class SubjectsPage(Page):
         self._stack.addWidget(
             Empty("No subjects yet", about, button("Import a spreadsheet…", self.import_list))
         )
-        self._stack.addWidget(boxed(row((self.table, 1), self.details, spacing=14)))
+        self.notes = NotesCard(document.folder)
+        lists = column((self.table, 3), (self.notes, 2), spacing=12)
+        self._stack.addWidget(boxed(row((lists, 1), self.details, spacing=14)))
         self.problems = ProblemList()
         self.body.addLayout(column(self.problems, KeyProblems(document, "subjects"), (self._stack, 1)))
         people.changed.connect(self.refresh_soon)
@@ -100,6 +103,7 @@ class SubjectsPage(Page):
         if self.table.current_key() is None:
             self.table.selectRow(0)
         self._show_chosen()
+        self.notes.read()
 
     def _show_chosen(self) -> None:
         if (subject := self._people.find(self.table.current_key() or "")) is None:

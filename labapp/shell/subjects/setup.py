@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from labapp.common.problems import InputError, Problem, raise_errors
 from labapp.common.settings import validate
 from labapp.common.tables import column_key
 from labapp.design.sections import SubjectField, SubjectSettings
 from labapp.shell.document.document import Document
+from labapp.shell.widgets.fields import Choice
 from labapp.shell.widgets.layout import Sheet, button, column, named, row, scrolled
 from labapp.shell.widgets.problems import ProblemList
 from labapp.shell.widgets.text import Label, tip
@@ -18,8 +19,8 @@ _KINDS = {"text": "Text", "number": "Number", "yes-no": "Yes or no", "choice": "
 _MOMENTS = {"enrolment": "At enrolment", "before": "Before the test", "after": "After the test"}
 
 
-def _choice(options: dict[str, str], current: str, name: str) -> QComboBox:
-    box = named(QComboBox(), name)
+def _choice(options: dict[str, str], current: str, name: str) -> Choice:
+    box = named(Choice(0), name)
     for value, text in options.items():
         box.addItem(text, value)
     box.setCurrentIndex(box.findData(current))

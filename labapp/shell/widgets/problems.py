@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QRectF, Qt, QTimer
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLayout, QWidget
 
 from labapp.common.problems import Problem
 from labapp.shell.theme import colours
@@ -57,6 +57,22 @@ class Mark(QWidget):
             paint_mark(painter, QRectF(0, (self.height() - 14) / 2, 14, 14), self.severity)
 
 
+def marked(severity: str, words: QWidget | QLayout, *actions: QWidget) -> QHBoxLayout:
+    """One finding: its mark, its words and its buttons, all level with the first line."""
+    mark = Mark(severity)
+    line = row(mark, (words, 1), *actions, spacing=6)
+    for widget in (mark, *actions):
+        line.setAlignment(widget, Qt.AlignmentFlag.AlignTop)
+    return line
+
+
+def finding_label(text: str, role: str) -> Label:
+    label = Label(text, role, wrap=True)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    label.setMinimumWidth(80)  # a long path must not widen the page
+    return label
+
+
 class ProblemList(QWidget):
     """The worst first. Hidden while there are none."""
 
@@ -75,14 +91,9 @@ class ProblemList(QWidget):
         self.problems = problems
         clear(self._lines)
         for problem in problems[: self._limit]:
-            label = Label(worded(problem), problem.severity, wrap=True)
-            label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            label = finding_label(worded(problem), problem.severity)
             label.setToolTip(tip(problem.where))
-            label.setMinimumWidth(80)  # a long path must not widen the page
-            mark = Mark(problem.severity)
-            line = row(mark, (label, 1), spacing=6)
-            line.setAlignment(mark, Qt.AlignmentFlag.AlignTop)
-            self._lines.addLayout(line)
+            self._lines.addLayout(marked(problem.severity, label))
         if (more := len(problems) - self._limit) > 0:
             self._lines.addWidget(Label(f"… and {more:,} more.", "muted"))
         self.setVisible(bool(problems))

@@ -6,8 +6,6 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
-from labapp.common.text import counted as counted
-
 
 def tip(text: str) -> str:
     """For a tooltip, which has no plain mode."""

@@ -10,7 +10,7 @@ from labapp.shell.designer.method_page import MethodPage
 from labapp.shell.designer.method_tabs import TABS
 from labapp.shell.designer.preview import PreviewCard
 from labapp.shell.widgets import dialogs
-from tests.support.designer import checked, choose, loaded, open_page, press, type_into, wait, words
+from tests.support.designer import checked, choose, loaded, open_page, press, save, type_into, wait, words
 from tests.support.experiments import make_experiment
 
 
@@ -58,7 +58,7 @@ def test_typed_timing_reaches_the_file_and_the_length_and_keeps_comments(qtbot, 
     for key, text in (("stimulus", "52,5"), ("grey", "2.5"), ("vote", "5")):
         type_into(qtbot, tab.field(f"timing.{key}").editor.line, text)
     wait(qtbot, lambda: page.length.figure.text() == "6 min")  # six trials of a minute
-    page.document.save()
+    save(page.document)
     assert load_experiment(path).file.timing == {"stimulus": 52.5, "grey": 2.5, "vote": 5}
     press(stimulus, "↺")
     assert stimulus.editor.line.text() == "10"

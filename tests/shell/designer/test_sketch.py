@@ -45,3 +45,9 @@ def test_every_built_in_method_has_a_card_that_shows_a_picture(qtbot, tmp_path):
     cards.show_methods(methods)
     cards.show()
     assert not cards.grab().isNull()  # a fault in painting any of them fails the test
+
+
+def test_a_clip_is_sketched_whole_unless_the_experiment_gives_a_length(tmp_path):
+    rows = [{"source": "s", "condition": "c", "file": "clip.mp4"}]
+    for timing, note in ({}, "whole clip"), ({"stimulus": 4}, "4 s"):
+        assert outline(sketch_experiment(experiment(tmp_path, rows=rows, timing=timing)))[1][2] == note

@@ -6,11 +6,22 @@ from PySide6.QtWidgets import QWidget
 
 from labapp.design.load import load_experiment
 from labapp.shell.designer import stimuli_page
+from labapp.shell.designer.grid import Line
 from labapp.shell.designer.new_experiment import new_experiment
 from labapp.shell.designer.stimuli_page import StimuliPage
 from labapp.shell.designer.thumbnails import Thumbnail
 from labapp.shell.widgets import dialogs
-from tests.support.designer import checked, loaded, open_page, press, type_into, wait, words
+from tests.support.designer import (
+    PATIENCE_MS,
+    checked,
+    loaded,
+    open_page,
+    press,
+    save,
+    type_into,
+    wait,
+    words,
+)
 from tests.support.experiments import grid, make_experiment
 from tests.support.media import grey_exr, png
 
@@ -43,7 +54,7 @@ def middle(page, line, column):
 
 
 def files(page):
-    page.document.save()
+    save(page.document)
     return {(s.source, s.condition): s.files[0] for s in load_experiment(page.document.path).stimuli}
 
 
@@ -196,3 +207,27 @@ def test_a_table_in_the_way_is_kept_and_another_folder_is_offered(
     assert experiment.folder == other
     assert all(stimulus.spec.files[0].exists() for stimulus in experiment.stimuli)
     assert (folder / "stimuli.csv").read_text() == "mine"
+
+
+def test_a_file_overwritten_in_place_gets_a_new_thumbnail_and_a_new_check(qtbot, page, folder):
+    def green():
+        found = page.view.thumbnails.get(page.view.cells.source(0))
+        return found.image.pixelColor(0, 0).green() if isinstance(found, Thumbnail) else -1
+
+    wait(qtbot, lambda: 0 <= green() < 20)
+    checked(qtbot, page)
+    grey_exr(folder / page.document.rows[0]["file"], 100)
+    page.document.revisited.emit()
+    wait(qtbot, lambda: green() > 100 and not page.document.checking)
+    assert "(3 more like it)" in words(page.findings)
+
+
+def test_another_file_for_a_stereo_cell_brings_its_own_other_eye(qtbot, tmp_path):
+    for name in ("old_left", "old_right", "new_left", "new_right", "flat"):
+        grey_exr(tmp_path / f"{name}.exr", 50)
+    row = {"source": "s", "condition": "c", "file": "old_left.exr", "file_right": "old_right.exr"}
+    page = open_page(qtbot, StimuliPage, make_experiment(tmp_path, rows=[row]))
+    for chosen, eyes in ("new_right", ["new_left.exr", "new_right.exr"]), ("flat", ["flat.exr", ""]):
+        with qtbot.waitSignal(page.document.changed, timeout=PATIENCE_MS):
+            page.put_file(tmp_path / f"{chosen}.exr", (Line(False, "s"), "c"))
+        assert [page.document.rows[0][name] for name in ("file", "file_right")] == eyes
