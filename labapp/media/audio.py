@@ -35,10 +35,11 @@ def read_audio(spec: ClipSpec) -> Audio | None:
     start_s = video.time_s(spec.settings.first_frame or 0)
     with reading(path), open_video(path)[0] as container:
         stream = container.streams.audio[0]
-        channels = min(stream.channels, 2)
-        samples = np.zeros((round(info.duration_s * stream.rate), channels), np.int16)
+        channels = min(stream.codec_context.layout.nb_channels, 2)
+        rate_hz = stream.codec_context.sample_rate
+        samples = np.zeros((round(info.duration_s * rate_hz), channels), np.int16)
         # Sound keeps step with a changed frame rate by changing speed with it.
-        per_file_s = round(stream.rate * (video.own_fps or info.fps) / info.fps)
+        per_file_s = round(rate_hz * (video.own_fps or info.fps) / info.fps)
         resampler = av.AudioResampler("s16", "stereo" if channels == 2 else "mono", per_file_s)
         at = None
         for packet in container.demux(stream):
@@ -50,7 +51,7 @@ def read_audio(spec: ClipSpec) -> Audio | None:
                     at += part.samples
             if at is not None and at >= len(samples):
                 break
-        return Audio(samples, stream.rate)
+        return Audio(samples, rate_hz)
 
 
 def _place(samples: np.ndarray, part: np.ndarray, at: int) -> None:

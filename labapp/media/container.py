@@ -1,6 +1,7 @@
 """What a container tells without decoding: its frames' times, its rate, and whether it is whole."""
 
 import io
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 import av
 import numpy as np
+from av.bitstream import BitStreamFilterContext
 from av.container import InputContainer
 
 from labapp.common.problems import refusal
@@ -20,6 +22,7 @@ BARE_STREAMS = ("h264", "hevc", "vvc", "obu", "av1", "mpegvideo")
 # FFmpeg goes by content, and playlists among its formats would open other files and addresses.
 _FORMATS = ",".join((*BARE_STREAMS, "mov", "matroska", "avi", "mpegts", "mpeg", "mxf", "nut", "ivf"))
 _SEGMENT, _SITING_ACROSS, _SITING_DOWN = b"\x18\x53\x80\x67", b"\x55\xb7\x81", b"\x55\xb8\x81"  # Matroska's
+_BOTTOM_SITINGS: dict[int, Siting] = {4: "bottom-left", 5: "bottom"}  # ITU-T H.273
 # Before 19, PyAV refuses a title that is not UTF-8 unless told otherwise; since then it has no such option.
 _ANY_TITLE: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
 
@@ -42,7 +45,7 @@ def open_video(path: Path) -> tuple[InputContainer, av.VideoStream]:
             raise refusal(
                 path, "The file holds no video that labapp can decode.", "Convert it to HEVC or FFV1."
             )
-        check_size(path, stream.width, stream.height)
+        check_size(path, stream.codec_context.width, stream.codec_context.height)
     except BaseException:
         container.close()
         raise
@@ -106,7 +109,31 @@ def measure_rate(times: list[int], tick_s: float, stated: list[Fraction | None])
 
 
 def read_siting(stream: av.VideoStream) -> Siting | None:
-    """PyAV does not give the chroma location, but copies it into a Matroska header, where it can be read."""
+    """PyAV 18 does not give the chroma location, and a clip must give the same light under 18 and 19."""
+    return _siting_in_matroska(stream) or _bottom_siting(stream)
+
+
+def _bottom_siting(stream: av.VideoStream) -> Siting | None:
+    """Matroska cannot say these two. A stream has the one that changes nothing when it is written in."""
+    if (codec := stream.codec_context.name) not in ("h264", "hevc"):
+        return None
+
+    def rewritten(options: str = "") -> bytes | None:
+        with av.open(io.BytesIO(), "w", "null") as copy:
+            twin = copy.add_stream_from_template(stream, opaque=True)
+            BitStreamFilterContext(f"{codec}_metadata{options}", stream, twin)
+            return twin.codec_context.extradata
+
+    with suppress(av.FFmpegError):
+        own = rewritten()
+        for code, siting in _BOTTOM_SITINGS.items():
+            if own and rewritten(f"=chroma_sample_loc_type={code}") == own:
+                return siting
+    return None
+
+
+def _siting_in_matroska(stream: av.VideoStream) -> Siting | None:
+    """PyAV copies the location into a Matroska header, where it can be read."""
     header = io.BytesIO()
     try:
         with av.open(header, "w", "matroska") as copy:

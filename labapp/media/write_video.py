@@ -39,18 +39,6 @@ def hdr10_planes(light: np.ndarray) -> Planes:
     )
 
 
-def write_yuv(path: Path, lights: Iterable[np.ndarray], fps: float = 25) -> None:
-    """Raw yuv420p10le, or Y4M if the name says so. Having no tags, it needs pq and bt2020 in its name."""
-    y4m, rate = path.suffix.casefold() == ".y4m", _fraction(fps)
-    with _draft(path) as draft, draft.open("wb") as file:
-        for index, planes in enumerate(map(hdr10_planes, lights)):
-            if y4m and index == 0:
-                height, width = planes[0].shape
-                shape = f"W{width} H{height} F{rate.numerator}:{rate.denominator}"
-                file.write(f"YUV4MPEG2 {shape} Ip A1:1 C420p10 XCOLORRANGE=LIMITED\n".encode())
-            file.writelines([b"FRAME\n" if y4m else b"", *(plane.tobytes() for plane in planes)])
-
-
 def write_video(
     path: Path,
     lights: Iterable[np.ndarray],

@@ -1,5 +1,6 @@
 import gc
 import shutil
+from pathlib import Path
 
 import av
 import numpy as np
@@ -11,7 +12,7 @@ from labapp.media.clip import open_clip, probe, read_frame
 from labapp.media.inspect import inspect
 from labapp.media.light import to_light
 from labapp.media.spec import ClipSpec
-from labapp.media.write_video import write_video, write_yuv
+from labapp.media.write_video import write_video
 from tests.media.helpers import (
     LINEAR_709,
     cut,
@@ -28,6 +29,7 @@ from tests.support.media import code_of, numbered_clip
 
 HDR = {"color_primaries": 9, "color_trc": 16, "colorspace": 9, "color_range": 2}
 X265 = "log-level=none:pools=none:lossless=1:keyint=8:min-keyint=8:bframes=3:b-adapt=0:scenecut=0"
+STREAMS = Path(__file__).with_name("streams")
 FRAMES = [flat_yuv(code_of(n)) for n in range(30)]
 
 
@@ -101,10 +103,54 @@ def test_a_colour_edge_is_where_the_tag_puts_it(tmp_path, suffix, location, acro
     assert signal[first : first + 3, 0, 0] == pytest.approx(np.multiply(down, 147.46), abs=0.01)
 
 
-def test_a_siting_that_cannot_be_read_is_reported(tmp_path):
-    path = hevc(tmp_path / "a.mp4", FRAMES[:2], ":chromaloc=4")
-    assert [notice.key for notice in probe(spec(path)).notices] == ["siting"]
-    assert read_frame(spec(path, siting="bottom-left"))[0].coding.chroma_origin == (0, -0.5)
+@pytest.mark.parametrize("name", ["h264.mp4", "h264.mkv", "a.h264", "h264.ts", "hevc.mp4", "a.hevc"])
+@pytest.mark.parametrize(("location", "across"), [(4, [0, 0.5, 1]), (5, [0, 0.25, 0.75])])
+def test_chroma_at_the_bottom_is_honoured(tmp_path, name, location, across):
+    planes = flat_yuv(500)
+    planes[1][:, 16:], planes[2][12:] = 612, 612
+    if "hevc" in name:
+        path = hevc(tmp_path / name, [planes] * 2, f":chromaloc={location}")
+    else:
+        options = {"qp": "0", "x264-params": f"chromaloc={location}"}
+        path = encoded(tmp_path / name, [planes] * 30, "libx264", "yuv420p10le", options=options, **HDR)
+    signal = light(path, transfer="linear", primaries="bt709") * 1023 - 500
+    assert signal[0, 30:33, 2] == pytest.approx(np.multiply(across, 188.14), abs=0.01)
+    assert signal[23:26, 0, 0] == pytest.approx([0, 73.73, 147.46], abs=0.01)  # level with odd rows
+    assert not probe(spec(path)).notices
+
+
+def ramp_frames():
+    """A ramp whose steps are finer than 8 bits, and a colour edge in each direction."""
+    frames = [flat_yuv(0, (128, 64)) for _ in range(5)]
+    for number, (luma, cb, cr) in enumerate(frames):
+        luma[:] = 200 + 50 * number + np.arange(128) * 3
+        cb[:, 32:], cr[16:] = 612, 612
+    return frames
+
+
+@pytest.mark.parametrize(("name", "loss", "siting"), [("ramp.webm", 0, None), ("ramp.266", 1, "top-left")])
+def test_ten_bit_vp9_and_vvc_give_their_source_with_its_tags(name, loss, siting):
+    """PyAV can encode neither. The streams are ramp_frames() as raw YUV, through libvpx and VVenC:
+
+    ffmpeg -f rawvideo -pix_fmt yuv420p10le -s 128x64 -r 50 -i ramp.yuv -c:v libvpx-vp9 -lossless 1 -g 3
+        -color_primaries 9 -color_trc 16 -colorspace 9 -color_range tv
+        -chroma_sample_location topleft ramp.webm
+    vvencapp -i ramp.yuv -s 128x64 -c yuv420_10 -r 50 -q 0 --qpa 0 --hdr pq_2020 -o ramp.266
+    """
+    clip = spec(STREAMS / name, siting=siting)
+    info = probe(clip)
+    assert (info.width, info.height, info.frames, info.fps, info.notices) == (128, 64, 5, 50, ())
+    for start in (0, 2, 4):
+        for (frame,), source in zip(open_clip(clip).frames(start), ramp_frames()[start:], strict=True):
+            for plane, wanted in zip(frame.planes, source, strict=True):
+                assert abs(plane.astype(int) - wanted).max() <= loss
+    coding = frame.coding
+    assert (coding.bits, coding.transfer, coding.primaries, coding.range) == (10, "pq", "bt2020", "limited")
+    assert (coding.matrix, coding.chroma_origin) == ("bt2020", (0, 0))
+
+
+def test_the_siting_of_vvc_cannot_be_read_and_is_asked_for():
+    assert [notice.key for notice in probe(spec(STREAMS / "ramp.266")).notices] == ["siting"]
 
 
 def test_untagged_video_is_limited_range_bt709_sdr(tmp_path):
@@ -232,20 +278,11 @@ def test_sound_starts_with_the_first_frame_shown(tmp_path, suffix):
         assert abs(audio.samples[:, 1]).max() < 500
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "hevc.mp4",
-        "h264.mp4",
-        "ffv1.mkv",
-        "a_pq_bt2020.y4m",
-        "a_64x48_24fps_10bit_420_pq_bt2020.yuv",
-    ],
-)
+@pytest.mark.parametrize("name", ["hevc.mp4", "h264.mp4", "ffv1.mkv"])
 def test_written_video_reads_back_as_the_same_light(tmp_path, name):
     colours = [(400, 100, 20), (5, 20, 60)]
     lights, path = [np.full((48, 64, 3), nits, np.float32) for nits in colours], tmp_path / name
-    write_yuv(path, lights, 24) if name.startswith("a_") else write_video(path, lights, 24, path.stem, crf=1)
+    write_video(path, lights, 24, path.stem, crf=1)
     assert probe(spec(path)).fps == 24 and all(
         notice.severity == "advice" for notice in probe(spec(path)).notices
     )
