@@ -139,6 +139,7 @@ def test_stereo_packings(gpu, changes):
         *((name, {}) for name in ("sdr", "hdr10", "scrgb", "sim2-hdr")),
         ("sim2-hdr", {"stereo": "columns"}),
         *(("hdr10", {"stereo": name}) for name in ("rows", "checkerboard", "side-by-side", "top-bottom")),
+        ("hdr10", {"stereo": "side-by-side", "stereo_size": "full"}),
         ("hdr10", {"stereo": "multiview", "multiview": {"views": 3, "pitch": 4.5, "slant": 1 / 6}}),
     ],
 )

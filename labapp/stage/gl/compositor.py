@@ -23,14 +23,12 @@ from labapp.stage.gl.code_buffer import CodeBuffer, Packed
 from labapp.stage.gl.objects import Program, Target, Texture, check_errors, layered_targets, new_name
 from labapp.stage.gl.painter import Output, Painter
 from labapp.stage.layers import Box, Layer, Mask, Picture, Rect, Rgb, rgb
-from labapp.stage.regions import bounds, fewest
+from labapp.stage.regions import REACH_PX, SPLIT, bounds, damage_between, fewest, filtered, on_screen
 from labapp.stage.views import view_of
 
 if TYPE_CHECKING:
     from labapp.display.dvi_plus import Backlight
 
-_SPLIT = ("side-by-side", "top-bottom")
-_REACH_PX = 2  # of the stereo filters and SIM2's chroma filter together
 _CODES = """uniform sampler2D codes;
 uniform float unit;
 out vec4 colour;
@@ -39,11 +37,6 @@ void main() { colour = vec4(texelFetch(codes, here(), 0).rgb * unit, 1.0); }"""
 
 def _content_key(layers: Sequence[Layer], background: Rgb) -> tuple[object, ...]:
     return background, *(layer.key for layer in layers if isinstance(layer, Picture))
-
-
-def _filtered(layer: Layer) -> Rect:
-    """What a layer reaches in any view, once a stereo filter has spread it."""
-    return layer.rect.grown(1 + abs(getattr(layer, "disparity", 0)))
 
 
 class Compositor:
@@ -60,7 +53,7 @@ class Compositor:
         self._direct = encoders.is_pointwise(profile) and profile.stereo == "none"
         self._output: Output = "view" if profile.multiview else "light"
         # Whether the background's codes cannot simply be cleared to.
-        self._composes_all = not encoders.is_pointwise(profile) or profile.stereo in (*_SPLIT, "quad-buffer")
+        self._composes_all = not encoders.is_pointwise(profile) or profile.stereo in (*SPLIT, "quad-buffer")
         self._order = list(range(profile.views))[:: -1 if profile.swap_eyes else 1]
         gl.glBindVertexArray(new_name(gl.glGenVertexArrays))
         for feature in (gl.GL_DITHER, gl.GL_MULTISAMPLE, gl.GL_FRAMEBUFFER_SRGB):
@@ -96,7 +89,9 @@ class Compositor:
         scene = (_content_key(layers, background), id(backlight))
         if backlight is not self._backlight and backlight is not None:
             self._set_backlight(backlight)
-        damage = self._damage(layers) if self._repairs and scene == self._scene else None
+        damage = (
+            damage_between(self._last, layers, self._view) if self._repairs and scene == self._scene else None
+        )
         if not damage:
             self._paint(self._screen, layers, background, self._view)
             self._kept_is_current = False
@@ -111,12 +106,10 @@ class Compositor:
 
     def pack(self, pictures: Sequence[Picture], background: Rgb) -> None:
         """Keep the codes of these pictures for `draw` to copy. They must live until `forget`."""
-        area, split = self._reach(pictures), self._profile.stereo in _SPLIT
-        self._paint(self._kept, pictures, background, area)
+        area = self._reach(pictures)
+        self._paint(self._kept, pictures, background, self._view if self._composes_all else area)
         self._kept_is_current = False
-        self._packed[_content_key(pictures, background)] = self._kept.pack(
-            self._screen.rect if split else area
-        )
+        self._packed[_content_key(pictures, background)] = self._kept.pack(area)
         self.painter.textures.end_frame()
         check_errors()
 
@@ -124,7 +117,7 @@ class Compositor:
         self._packed.pop(_content_key(pictures, background), None)
 
     def packed_bytes(self, pictures: Sequence[Picture]) -> int:
-        area = self._screen.rect if self._profile.stereo in _SPLIT else self._reach(pictures)
+        area = self._reach(pictures)
         return area.width * area.height * (8 if self._bits == FLOAT_BITS else 4)
 
     def draw_codes(self, codes: np.ndarray) -> None:
@@ -140,15 +133,6 @@ class Compositor:
         self._scene = None
         self.painter.textures.end_frame()
         check_errors()
-
-    def _damage(self, layers: Sequence[Layer]) -> Rect | None:
-        old, new = ([(layer.key, layer.rect) for layer in each] for each in (self._last, layers))
-        if len(set(old)) < len(old) or len(set(new)) < len(new):  # a mask laid twice is darker
-            return self._view
-        if [item for item in old if item in new] != [item for item in new if item in old]:
-            return self._view
-        changed = [rect for _, rect in set(old) ^ set(new)]
-        return bounds(changed).grown(_REACH_PX).cut(self._view) if changed else None
 
     def _paint(self, target: Target, layers: Sequence[Layer], background: Rgb, area: Rect) -> None:
         profile = self._profile
@@ -167,14 +151,14 @@ class Compositor:
                 self.painter.picture(target, layer, *view_of(layer, 0, profile), area, "codes")
             rects = [layer.rect for layer in layers if not isinstance(layer, Picture)]
         else:
-            rects = [_filtered(layer) for layer in layers]
+            rects = [filtered(layer) for layer in layers]
         if regions := fewest(rects, area):
             self._compose(target, layers, background, regions)
 
     def _reach(self, pictures: Sequence[Picture]) -> Rect:
-        """The part of the view that is not plain background."""
-        rects = [picture.rect if self._direct else _filtered(picture) for picture in pictures]
-        return (not self._composes_all and bounds(rects).cut(self._view)) or self._view
+        """The part of the screen whose codes are not those of plain background."""
+        rects = [picture.rect if self._direct else filtered(picture) for picture in pictures]
+        return (not self._composes_all and bounds(rects).cut(self._view)) or self._screen.rect
 
     def _unpack(self, target: Target, packed: Packed, layers: Sequence[Layer], background: Rgb) -> None:
         if packed.rect != target.rect:
@@ -182,14 +166,14 @@ class Compositor:
         self._kept.unpack(packed)
         if target is not self._kept:
             self._kept.copy_to(target, packed.rect)
-        margin = 0 if self._direct else _REACH_PX if self._composes_all else 1
+        margin = 0 if self._direct else REACH_PX if self._composes_all else 1
         rects = [layer.rect.grown(margin) for layer in layers if not isinstance(layer, Picture)]
         if regions := fewest(rects, self._view):
             self._compose(target, layers, background, regions)
 
     def _compose(self, target: Target, layers: Sequence[Layer], background: Rgb, regions: list[Rect]) -> None:
         texture, canvases = self._canvases
-        margin = 0 if self._direct else _REACH_PX
+        margin = 0 if self._direct else REACH_PX
         needed = [cut for region in regions if (cut := region.grown(margin).cut(self._view))]
         for eye, canvas in enumerate(canvases):
             self._compose_eye(canvas, eye, layers, background, needed)
@@ -199,7 +183,7 @@ class Compositor:
                 self._choose_buffer(target, eye)
             self._finisher.use(canvas=texture, eye=eye, **self.painter.tables, **self._backlight_uniforms)
             for region in regions:
-                for rect in self._on_screen(region):
+                for rect in on_screen(region, self._view, self._screen.rect, self._profile):
                     target.draw(rect)
         if self._profile.stereo == "quad-buffer" and not target.name:
             gl.glDrawBuffer(gl.GL_BACK)  # both eyes
@@ -229,21 +213,6 @@ class Compositor:
         """Whether it hides all of that region. Many views are blended in, over whatever was there."""
         plain = isinstance(layer, Picture) and not layer.disparity and self._output != "view"
         return plain and layer.rect.cut(region) == region
-
-    def _on_screen(self, region: Rect) -> list[Rect]:
-        """Where a region of the views lands once they are packed."""
-        if self._profile.stereo not in _SPLIT:
-            return [region]
-        if region == self._view:
-            return [self._screen.rect]
-        axis, shrink = _SPLIT.index(self._profile.stereo), 2 if self._profile.stereo_size == "half" else 1
-        start, end = region[axis] // shrink, -(-(region[axis] + region[axis + 2]) // shrink)
-        rects = []
-        for offset in (0, self._view[axis + 2] // shrink):
-            box = list(region)
-            box[axis], box[axis + 2] = offset + start, end - start
-            rects.append(Rect(*box))
-        return rects
 
     def _choose_buffer(self, target: Target, eye: int) -> None:
         buffers = (gl.GL_BACK_LEFT, gl.GL_BACK_RIGHT)
