@@ -3,7 +3,8 @@
     python benchmarks/playback.py [--frames 150] [--runs 3] [--only TEXT] [--keep DIR]
 
 Needs Xvfb, mpv and ffmpeg. "Whole process" counts start-up and decoding. "Preloaded" is playback alone,
-from frames in memory. The limit is frames that are packed already, uploaded, copied and swapped.
+from memory, with a budget that has room to draw the frames ahead; "planes only" is with one that has not.
+The limit is frames that are packed already, uploaded, copied and swapped.
 """
 
 import argparse
@@ -38,6 +39,11 @@ class Case:
     frames: int
     labapp: list
     mpv: list
+    bytes_per_pixel: int = 3  # decoded
+
+    def budget_mb(self, more_bytes_per_pixel):
+        pixels = self.frames * self.size[0] * self.size[1]
+        return pixels * (self.bytes_per_pixel + more_bytes_per_pixel) // 2**20
 
 
 def ffmpeg(path, size, frames, *options):
@@ -68,17 +74,17 @@ def cases(folder, frames):
     half = ["-pix_fmt", "gbrpf32le", "-format", "half", "-compression", "zip16"]
     exr = ffmpeg(folder / f"exr-{few}_%04d.exr", HD, few, *half)
     yield Case(
-        "1080p EXR sequence", HD, few, [exr, "--scale", "1000", "--fps", "25", *hdr10], [f"mf://{exr}"]
+        "1080p EXR sequence", HD, few, [exr, "--scale", "1000", "--fps", "25", *hdr10], [f"mf://{exr}"], 6
     )
     other = folder / f"other-{frames}.mp4"
     other.write_bytes(Path(clip).read_bytes())
     joined = "--lavfi-complex=[vid1]crop=944:1080,pad=976:1080[a];[vid2]crop=944:1080[b];[a][b]hstack[vo]"
     beside = [clip, "--beside", other, "--crop", "944x1080", *hdr10]
-    yield Case("Two HEVC, 944+32+944", HD, frames, beside, [clip, f"--external-file={other}", joined])
+    yield Case("Two HEVC, 944+32+944", HD, frames, beside, [clip, f"--external-file={other}", joined], 6)
     (folder / "rows.toml").write_text(ROWS_PROFILE)
     woven = "--lavfi-complex=[vid1][vid2]hstack,stereo3d=sbsl:irl[vo]"
     rows = [clip, "--right", other, "--display", folder / "rows.toml"]
-    yield Case("Two HEVC, stereo rows", HD, frames, rows, [clip, f"--external-file={other}", woven])
+    yield Case("Two HEVC, stereo rows", HD, frames, rows, [clip, f"--external-file={other}", woven], 6)
     large = hevc(folder / f"uhd-{few}.mp4", UHD, few)
     yield Case("2160p 10-bit HEVC", UHD, few, [large, *hdr10], [large])
 
@@ -145,20 +151,22 @@ def measure(case, env):
     limit = float(timed([sys.executable, __file__, "--limit", "--frames", case.frames // 2], env)[1])
     whole_screen = [f"--geometry={case.size[0]}x{case.size[1]}+0+0", "--no-border"]
     mpv = case.frames / timed([*MPV.split(), *whole_screen, *case.mpv], env)[0]
-    return show(case, env)[0], mpv, show(case, env, "--memory-mb", 4096)[1], limit
+    whole = show(case, env)[0]
+    planes, preloaded = (show(case, env, "--memory-mb", case.budget_mb(more))[1] for more in (3, 7))
+    return whole, mpv, preloaded, planes, limit
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--frames", type=int, default=150)
-    parser.add_argument("--runs", type=int, default=1, help="the best of these counts, for every column")
+    parser.add_argument("--runs", type=int, default=3, help="the best of these counts, for every column")
     parser.add_argument("--only", default="", help="only the cases whose name holds this")
     parser.add_argument("--keep", type=Path, help="a folder in which to keep the clips between runs")
     parser.add_argument("--limit", action="store_true", help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.limit:
         return measure_limit(args.frames)
-    print("| Frames/s | labapp, whole process | mpv | Ratio | labapp, preloaded | Limit | Share |")
+    print("| Frames/s | labapp, whole process | mpv | Ratio | Limit | Preloaded | Planes only |")
     print("| --- |" + " ---: |" * 6)
     with tempfile.TemporaryDirectory() as temporary:
         folder = args.keep or Path(temporary)
@@ -170,9 +178,10 @@ def main():
                 runs = [measure(case, screen.env) for _ in range(args.runs)]
             finally:
                 screen.close()
-            ours, mpv, preloaded, limit = map(max, zip(*runs, strict=True))
-            cells = f"{ours:.1f} | {mpv:.1f} | {ours / mpv:.2f} | {preloaded:.1f} | {limit:.1f}"
-            print(f"| {case.name} | {cells} | {preloaded / limit:.0%} |", flush=True)
+            ours, mpv, preloaded, planes, limit = map(max, zip(*runs, strict=True))
+            cells = f"{ours:.1f} | {mpv:.1f} | {ours / mpv:.2f} | {limit:.1f}"
+            shares = " | ".join(f"{rate:.1f} ({rate / limit:.0%})" for rate in (preloaded, planes))
+            print(f"| {case.name} | {cells} | {shares} |", flush=True)
 
 
 if __name__ == "__main__":
