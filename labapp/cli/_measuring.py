@@ -1,19 +1,16 @@
-"""What `calibrate` and `verify` share: options, standard input and output, and the run in the window."""
+"""What `calibrate` and `verify` share: options, and the run in the window."""
 
 import hashlib
-import os
-import queue
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from labapp.cli._common import print_problems, progress_bar
+from labapp.cli._common import progress_bar
+from labapp.cli._console import Console
 from labapp.common.problems import InputError, Problem, refusal
 
 if TYPE_CHECKING:
@@ -43,69 +40,6 @@ SpotreadExtras = Annotated[list[str] | None, typer.Option(help="Passed on to spo
 RestartOption = Annotated[
     bool, typer.Option("--restart", help="Set aside the readings of an unfinished run.")
 ]
-
-_MAX_LINE_BYTES = 4096
-
-
-class Console:
-    """Talks to a person on a terminal, or to a program in JSON lines."""
-
-    def __init__(self, events: bool) -> None:
-        from labapp.session.events import EventWriter
-
-        self.events = events
-        self._writer = EventWriter(sys.stdout if events else None)
-        self.send = self._writer.send
-        self.cancelled = threading.Event()
-        self._lines: queue.Queue[str | None] = queue.Queue()
-
-    def listen(self) -> None:
-        # From a copy: on Windows, a read that waits on standard input can stall the loading of libraries.
-        descriptor = os.dup(0)
-        with open(os.devnull) as nothing:  # noqa: PTH123
-            os.dup2(nothing.fileno(), 0)
-        threading.Thread(target=self._read, args=(descriptor,), daemon=True).start()
-
-    def _read(self, descriptor: int) -> None:
-        with suppress(OSError), os.fdopen(descriptor, "rb", buffering=0) as source:
-            while data := source.readline(_MAX_LINE_BYTES):
-                line = data.decode(errors="replace").strip()
-                if line.casefold() == "cancel":
-                    self.cancelled.set()
-                    break
-                self._lines.put(line)
-        self._lines.put(None)
-
-    def ask(self, label: str, complaint: str) -> str:
-        from labapp.instruments.meter import Cancelled
-
-        self.send("request", label=label, complaint=complaint)
-        if not self.events:
-            print(f"{complaint}\n{label}: ".lstrip(), end="", file=sys.stderr, flush=True)
-        if (line := self._lines.get()) is None:
-            raise Cancelled
-        return line
-
-    def say(self, text: str) -> None:
-        if not self.events:
-            print(text)
-
-    def report(self, problems: list[Problem]) -> None:
-        print_problems(problems)
-        for problem in problems:
-            self.send("notice", severity=problem.severity, text=str(problem))
-
-    def close(self) -> None:
-        self._writer.close()
-
-
-@contextmanager
-def open_console(events: bool) -> Iterator[Console]:
-    console = Console(events)
-    try:
-        yield console
-    finally:
-        console.close()
 
 
 @dataclass(frozen=True)

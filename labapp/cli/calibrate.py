@@ -1,5 +1,6 @@
 """labapp calibrate"""
 
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +8,7 @@ from typing import Annotated
 import typer
 
 from labapp.cli import _measuring as shared
+from labapp.cli._console import Console
 from labapp.cli._stage import EventsOption, ScreenOption, WindowedOption
 from labapp.common.problems import InputError, Problem
 
@@ -43,7 +45,7 @@ def command(
     base = load_profile(display, Path(), notices)
     output = shared.new_profile_path(output, overwrite)
     raw = uncorrected(base)
-    with shared.open_console(events) as console:
+    with closing(Console(events)) as console:
         meter = make_photometer(instrument, console.ask, port, time_limit, spotread, spotread_option or ())
         steps = steps or (17 if meter.name == "typed" else 33)
         run = shared.Run(console, raw, meter, patch, settle, screen, windowed)

@@ -1,5 +1,6 @@
 """labapp verify"""
 
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -7,6 +8,7 @@ from typing import Annotated
 import typer
 
 from labapp.cli import _measuring as shared
+from labapp.cli._console import Console
 from labapp.cli._stage import EventsOption, ScreenOption, WindowedOption
 from labapp.common.problems import Problem, refusal
 from labapp.common.text import write_atomically
@@ -47,7 +49,7 @@ def command(
     plot = output or Path(f"{Path(display).stem}.verification.png")
     if plot.suffix.casefold() != ".png":
         raise refusal(plot, "The plot is written as a PNG.", "End its name in .png.")
-    with shared.open_console(events) as console:
+    with closing(Console(events)) as console:
         meter = make_photometer(instrument, console.ask, port, time_limit, spotread, spotread_option or ())
         run = shared.Run(console, profile, meter, patch, settle, screen, windowed)
         journal = run.journal(plot, restart)

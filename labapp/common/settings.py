@@ -13,6 +13,9 @@ from labapp.common.problems import InputError, Problem, refusal, suggest
 from labapp.common.text import comma_is_ambiguous, keyword, parse_number, read_bytes, read_text
 
 MAX_SETTINGS_BYTES = 16 * 2**20
+_WINDOWS_PATH = re.compile(
+    r'''(?im)^(\s*\w+\s*=\s*)"([^"\n]*\\[^"\n]*\.(?:csv|tsv|txt|xlsx?|toml|cube|ti3|png|exr|bmp|tiff?))"'''
+)
 
 
 def key_name(typed: str) -> str:
@@ -99,11 +102,12 @@ def read_toml(
 
 def without_windows_paths(text: str) -> str:
     # A Windows path in double quotes would be read as escapes: "tables\new.csv" holds a line feed.
-    return re.sub(
-        r'''(?m)^(\s*\w+\s*=\s*)"([^"\n]*\\[^"\n]*\.(?:csv|tsv|txt|xlsx|toml|cube|ti3|png|exr))"''',
-        lambda found: f'{found[1]}"{re.sub(r"(?<!^)[/]{2}", "/", found[2].replace(chr(92), "/"))}"',
-        text,
-    )
+    def with_slashes(found: re.Match[str]) -> str:
+        server = "/" if found[2].startswith("\\\\") else ""  # a network path keeps both of its first two
+        path = re.sub(r"[\\/]+", "/", found[2])
+        return f'{found[1]}"{server}{path}"'
+
+    return _WINDOWS_PATH.sub(with_slashes, text)
 
 
 def parse_toml(text: str, where: str) -> dict[str, Any]:

@@ -1,13 +1,11 @@
 """Writes a profile as the TOML that `load_profile` reads."""
 
-import os
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 
-from labapp.common.text import write_atomically
+from labapp.common.text import portable_path, write_atomically
 from labapp.display.audit import audit
 from labapp.display.profile import DisplayProfile
 
@@ -38,9 +36,7 @@ def _as_toml(table: dict[str, Any], folder: Path | None) -> dict[str, Any]:
             array.extend(_inline(item) for item in value)
             value = array.multiline(len(value) > _ONE_LINE_ITEMS and isinstance(value[0], dict | tuple))
         elif key in _FILE_KEYS:
-            with suppress(ValueError):  # on another drive
-                value = os.path.relpath(value, folder) if folder else value
-            value = Path(value).as_posix()
+            value = portable_path(Path(value), folder) if folder else Path(value).as_posix()
         items[key] = value
     return items
 

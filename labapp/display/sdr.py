@@ -1,4 +1,4 @@
-"""Curves of standard-range displays: gain-offset-gamma, ITU-R BT.1886 and sRGB (IEC 61966-2-1)."""
+"""Curves of standard-range displays: gain-offset-gamma and sRGB (IEC 61966-2-1)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,12 +28,6 @@ def inverse_eotf(
 ) -> Floats:
     share = np.clip((floats(nits) - black_nits) / (peak_nits - black_nits), 0, 1)
     return np.clip((share ** (1 / gamma) - offset) / gain, 0, 1)
-
-
-def bt1886_eotf(signal: ArrayLike, peak_nits: float, black_nits: float = 0.0) -> Floats:
-    """Annex 1: L = a·max(V + b, 0)^2.4."""
-    top, bottom = peak_nits ** (1 / 2.4), black_nits ** (1 / 2.4)
-    return np.maximum((top - bottom) * floats(signal) + bottom, 0) ** 2.4
 
 
 def srgb_eotf(signal: ArrayLike) -> Floats:

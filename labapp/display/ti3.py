@@ -1,6 +1,7 @@
 """Reads a display's measurements from an ArgyllCMS or DisplayCAL .ti3 file (CGATS text)."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
 from email.utils import parsedate_to_datetime
@@ -15,16 +16,25 @@ from labapp.display.sections import MAX_CURVE_POINTS, MAX_NITS, Calibration, Mea
 MAX_TI3_BYTES = 64 * 2**20
 _FIELDS = ("RGB_R", "RGB_G", "RGB_B", "XYZ_X", "XYZ_Y", "XYZ_Z")
 _WORD = re.compile(r'"[^"]*"|#.*|[^\s"#]+')
+_STRAIGHT = 0.002  # half an 8-bit code
 _SAVE_AGAIN = "Use the file as dispread or DisplayCAL wrote it."
 
 Rows = list[tuple[int, list[str]]]
+Table = tuple[dict[str, str], list[str], Rows]  # keywords, fields and rows
 
 
 def read_ti3(
     path: Path, white_nits: float | None = None, notices: list[Problem] | None = None
 ) -> Calibration:
     """The first table's readings in cd/m². `white_nits` overrides the file's own."""
-    keywords, fields, rows = _first_table(path)
+    lines = enumerate(read_text(path, max_bytes=MAX_TI3_BYTES).split("\n"), 1)
+    if not (table := _next_table(lines, path)):
+        raise refusal(path, "The file has no END_DATA: it is cut off, or is not a .ti3 file.", _SAVE_AGAIN)
+    keywords, fields, rows = table
+    if notices is not None and (curves := _next_table(lines, path)) and _bends(*curves[1:]):
+        cause = "It was measured through calibration curves, which labapp does not apply."
+        remedy = "The light will be off; measure again with no curves loaded."
+        notices.append(Problem(str(path), cause, remedy, "warning"))
     if missing := [name for name in _FIELDS if name not in fields]:
         raise refusal(
             path, f"The table has no {', '.join(missing)}.", "Use readings of an RGB display, in XYZ."
@@ -78,12 +88,20 @@ def _scale(keywords: dict[str, str], white_nits: float | None, path: Path) -> fl
     return white_nits / 100
 
 
-def _first_table(path: Path) -> tuple[dict[str, str], list[str], Rows]:
+def _bends(fields: list[str], rows: Rows) -> bool:
+    """Whether this is a table of the graphics card's curves, and they change the signal."""
+    if fields != ["RGB_I", "RGB_R", "RGB_G", "RGB_B"]:
+        return False
+    levels = ([parse_number(word) or 0.0 for word in words] for _, words in rows)
+    return any(max(row) - min(row) > _STRAIGHT for row in levels)
+
+
+def _next_table(lines: Iterator[tuple[int, str]], path: Path) -> Table | None:
     keywords: dict[str, str] = {}
     fields: list[str] = []
     rows: Rows = []
     inside = ""
-    for number, line in enumerate(read_text(path, max_bytes=MAX_TI3_BYTES).split("\n"), 1):
+    for number, line in lines:
         if not (words := [word.strip('"') for word in _WORD.findall(clean(line)) if word[0] != "#"]):
             continue
         first = words[0].upper()
@@ -101,4 +119,4 @@ def _first_table(path: Path) -> tuple[dict[str, str], list[str], Rows]:
                 )
         else:
             keywords[first] = " ".join(words[1:])
-    raise refusal(path, "The file has no END_DATA: it is cut off, or is not a .ti3 file.", _SAVE_AGAIN)
+    return None

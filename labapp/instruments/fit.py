@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from labapp.common.problems import Problem, refusal
-from labapp.display.colour import XY, Floats, chromaticities, rgb_to_xyz, xy_to_xyz, xyz_to_xy
+from labapp.display.colour import XY, Floats, chromaticities, rgb_to_xyz, same_primaries, xy_to_xyz, xyz_to_xy
 from labapp.display.metrics import delta_e_itp
 from labapp.display.profile import DisplayProfile
 from labapp.display.response import panel_model, reachable_peak_nits
@@ -117,7 +117,9 @@ def _response(
     base: DisplayProfile, grey: Ramp, ramps: list[Ramp], coloured: bool, where: str
 ) -> dict[str, Any]:
     # Curves come from the grey ramp where there is one: grey is then right even if the channels interact.
-    by_channel = coloured and base.signal != "hlg" and min(len(ramp[0]) for ramp in ramps) > len(grey[0])
+    # Nor does a primary's own ramp tell its curve in HLG, or where the display converts to its panel.
+    apart = base.signal != "hlg" and same_primaries(base.panel_primaries, base.primaries)
+    by_channel = coloured and apart and min(len(ramp[0]) for ramp in ramps) > len(grey[0])
     levels = np.unique(np.concatenate([ramp[0] for ramp in ramps])) if by_channel else grey[0]
     if not by_channel:
         nits = grey[1][:, 1]

@@ -25,9 +25,14 @@ def import_profile(
     if base is None:
         raise refusal(file, "The file does not say which signal it is for.", "Add --display sdr, or another.")
     if kind == ".cube":
+        if base.response:
+            cause = "The profile's [response] was measured without this LUT, and both will be applied."
+            notices.append(Problem(str(file), cause, "Calibrate again, from the new profile.", "warning"))
         return pinned(base.changed(str(file), lut=file.name, lut_sha256=None), "lut", file)
     if base.signal not in ("sdr", "pq", "hlg"):
         raise refusal(file, f"Other programs cannot send {base.signal}.", "Measure it with labapp calibrate.")
-    # The other program sent its patches past any LUT of ours.
+    if base.lut:
+        cause = "The other program sent its patches past the profile's LUT, so that is left out."
+        notices.append(Problem(str(file), cause, severity="advice"))
     base = base.changed(lut=None, lut_sha256=None)
     return fit_profile(base, read_ti3(file, white_nits, notices), str(file), notices)

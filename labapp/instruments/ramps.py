@@ -16,7 +16,6 @@ from labapp.display.signal import Codes, code_range, from_nits, to_nits
 from labapp.instruments.measure import Patch, Plan
 from labapp.instruments.meter import Reading
 
-MAX_STEPS = 256
 LCD_TEST_LED_CODE = 64  # about 1,250 cd/m² on a SIM2: within its power, and within most probes' range
 LCD_CODE_STEP = 15
 CHANNELS = ("red", "green", "blue")

@@ -14,14 +14,8 @@ _BLOCK_BYTES = 4 * 2**20
 
 def checksum(spec: ClipSpec, progress: Callable[[int, int], None] | None = None) -> str:
     """SHA-256 of one file; of several, that of their checksums in order. Names and settings play no part."""
-    return _checksum([file for path in spec.files for file in files_of(path)], progress)
+    files = [file for path in spec.files for file in files_of(path)]
 
-
-def file_checksum(path: Path) -> str:
-    return _checksum([path], None)
-
-
-def _checksum(files: list[Path], progress: Callable[[int, int], None] | None) -> str:
     def work_out() -> str:
         digests, done = [], 0
         for file in files:

@@ -61,7 +61,7 @@ class Clip:
 
     def _joined(self) -> ClipInfo:
         infos = [source.info for source in self._sources]
-        notices = [notice for info in infos for notice in info.notices]
+        notices = [*self.spec.notices, *(notice for info in infos for notice in info.notices)]
         if self.spec.settings.audio and infos[0].fps and not infos[0].has_audio:
             notices.append(advice(self.spec, "`audio` is set, but the file has no sound.", key="audio"))
         return replace(

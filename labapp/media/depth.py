@@ -21,11 +21,14 @@ def find_depth(path: Path, frames: Iterable[Frame], settings: MediaSettings) -> 
     Writers either leave the low bits 0 or stretch the codes to 65,535. To confuse the two is to be a
     whole code out at white.
     """
-    stated, any_bits, highest, sampled = settings.bits, 0, 0, []
+    stated, any_bits, highest = settings.bits, 0, 0
+    sampled: list[np.ndarray] = []
     for frame in frames:
         coding = frame.coding
-        if frame.planes[0].dtype != np.uint16 or coding.step * 2**coding.bits != 2**16:
-            return None
+        if not _fills_16_bits(frame):
+            if not sampled:
+                return None  # without decoding the later frames
+            continue
         stated = stated or (coding.bits if coding.bits < 16 else None)  # from a tag
         for plane in frame.planes:
             samples = plane[..., :3] if plane.ndim == 3 else plane
@@ -52,4 +55,12 @@ def find_depth(path: Path, frames: Iterable[Frame], settings: MediaSettings) -> 
 def with_depth(views: Instant, depth: Depth | None) -> Instant:
     if depth is None:
         return views
-    return tuple(replace(view, coding=replace(view.coding, bits=depth[0], step=depth[1])) for view in views)
+    bits, step = depth
+    return tuple(
+        replace(view, coding=replace(view.coding, bits=bits, step=step)) if _fills_16_bits(view) else view
+        for view in views  # a sequence may hold a frame of another depth, which keeps its own
+    )
+
+
+def _fills_16_bits(frame: Frame) -> bool:
+    return bool(frame.planes[0].dtype == np.uint16 and frame.coding.step * 2**frame.coding.bits == 2**16)

@@ -28,6 +28,7 @@ Progress = Callable[[int, int], None] | None
 MID_GREY_NITS = 18.0
 _DARK_MEAN_NITS, _DARK_HIGHLIGHT_NITS = 2.5, 40.0  # below both, a picture is nearly black
 _CLIPPED_ADVICE, _CLIPPED_WARNING = 0.0001, 0.01
+_MOST_SIGNAL = 2.0  # leaves room for a codec's overshoot
 _KEYS = frozenset(MediaSettings.model_fields)
 _SAMPLED_PIXELS = 100_000
 _BAND_PIXELS = 2**17
@@ -67,6 +68,7 @@ def inspect(
                 for frame in next(clip.frames(index)):
                     samples.append(_measure(frame, profile, result))
                     codings.append((frame.coding, frame.transparent))
+                    result.problems += _signal_problems(spec, frame)
                 if progress:
                     progress(done, len(indices))
             result.summary = describe(info, codings[0][0])
@@ -171,6 +173,15 @@ def coding_problems(
         cause = "It has transparent parts, but alpha is ignored: the colour under them is shown."
         problems.append(warning(spec, cause, "Flatten it, if that is not meant."))
     return problems
+
+
+def _signal_problems(spec: ClipSpec, frame: Frame) -> list[Problem]:
+    """A `transfer` that is meant for the video in a table reaches its PFM and floating-point TIFF too."""
+    coding = frame.coding
+    if coding.bits or coding.transfer == "linear" or not any((p > _MOST_SIGNAL).any() for p in frame.planes):
+        return []
+    cause = f"It is read as a {coding.transfer.upper()} signal, which ends at 1, but holds far higher values."
+    return [warning(spec, cause, 'If they are light, set transfer = "linear" for this file.', "transfer")]
 
 
 def _light_problems(

@@ -46,6 +46,9 @@ class Raw:
             subsampling=SUBSAMPLING[pixels.chroma],
             video=True,
         )
+        if pixels.chroma == "400" and not (settings.range or layout.tags.range):
+            cause = "It is grey and does not state its range, so that is taken as full."
+            notices.append(warning(path, cause, 'Set `range`; video is usually "limited".', "range"))
         size = pixels.frame_bytes(layout.width, layout.height)
         self.info = ClipInfo(
             layout.width, layout.height, count, fps, notices=tuple(notices), frame_bytes=size

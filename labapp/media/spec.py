@@ -3,12 +3,14 @@
 import glob
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
-from labapp.common.problems import refusal
-from labapp.common.text import resolve_path
+from labapp.common.problems import Problem, refusal
+from labapp.common.text import resolve_path, some_of
 from labapp.media.limits import MAX_VIEWS
 from labapp.media.settings import MediaSettings
+from labapp.media.source import warning
 
 VIEW_MARK = "{view}"
 
@@ -19,6 +21,7 @@ class ClipSpec:
 
     files: tuple[Path, ...]
     settings: MediaSettings = field(default_factory=MediaSettings)
+    notices: tuple[Problem, ...] = field(default=(), compare=False)  # of the names
 
     def __str__(self) -> str:
         return str(self.files[0])
@@ -27,15 +30,16 @@ class ClipSpec:
 def clip_spec(base: Path, file: str, file_right: str = "", settings: MediaSettings | None = None) -> ClipSpec:
     """From names as typed. `file` may list views as `a.png | b.png`, or number them as `cam{view}.mp4`."""
     names = [name.strip() for name in (*file.split("|"), file_right) if name.strip()]
-    files = [path for name in names for path in _views(resolve_path(base, name))]
+    notices: list[Problem] = []
+    files = [path for name in names for path in _views(resolve_path(base, name), notices)]
     if not files:
         raise refusal(base, "No file is named.", "Give the stimulus a file.", "file")
     if len(files) > MAX_VIEWS:
         raise refusal(files[0], f"There are {len(files)} views; the limit is {MAX_VIEWS}.", "Use fewer.")
-    return ClipSpec(tuple(files), settings or MediaSettings())
+    return ClipSpec(tuple(files), settings or MediaSettings(), tuple(notices))
 
 
-def _views(path: Path) -> list[Path]:
+def _views(path: Path, notices: list[Problem]) -> list[Path]:
     depth = next((n for n, part in enumerate(path.parts) if VIEW_MARK in part), None)
     if depth is None:
         return [path]
@@ -48,4 +52,7 @@ def _views(path: Path) -> list[Path]:
     numbers = sorted({found[1] for entry in entries if (found := re.fullmatch(pattern, entry.name))}, key=int)
     if not numbers:
         raise refusal(path, f"No file has a number in place of {VIEW_MARK}.", "Check the name and folder.")
+    if len({int(b) - int(a) for a, b in pairwise(numbers)}) > 1:
+        cause = f"Its views are numbered unevenly ({some_of(numbers, 30)}), so one may be missing."
+        notices.append(warning(path, cause, "If that is meant, list the files with | between them."))
     return [Path(folder, *(part.replace(VIEW_MARK, n) for part in (name, *rest))) for n in numbers]

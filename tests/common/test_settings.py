@@ -59,3 +59,16 @@ def test_all_errors_come_at_once(tmp_path):
     with pytest.raises(InputError) as caught:
         load(tmp_path, "[screen]\ngap_px = -1\ncolour = 1")
     assert {problem.key for problem in caught.value.problems} == {"table", "screen.gap_px", "screen.colour"}
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        (r"tables\new.CSV", "tables/new.CSV"),
+        (r"maps\new.tif", "maps/new.tif"),
+        (r"\\lab\tables\new.xls", "//lab/tables/new.xls"),
+        (r"\\\\lab\\tables\\new.csv", "//lab/tables/new.csv"),
+    ],
+)
+def test_windows_paths_in_any_case_and_on_a_server(tmp_path, typed, meant):
+    assert load(tmp_path, f'table = "{typed}"').table == meant

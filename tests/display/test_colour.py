@@ -46,7 +46,6 @@ def test_sdr_curves():
     assert sdr.eotf(128 / 255, 110, 0.35, 2.2) == pytest.approx(24.4203, abs=1e-4)
     assert sdr.eotf(0.5, 100, 0, 2, gain=1.2, offset=-0.2) == pytest.approx(16)
     assert sdr.inverse_eotf(16, 100, 0, 2, gain=1.2, offset=-0.2) == pytest.approx(0.5)
-    np.testing.assert_allclose(sdr.bt1886_eotf(RANDOM, 100, 0.1), colour.models.eotf_BT1886(RANDOM, 0.1, 100))
     np.testing.assert_allclose(sdr.srgb_eotf(RANDOM), colour.models.eotf_sRGB(RANDOM))
 
 

@@ -141,3 +141,27 @@ def test_damaged_files_are_read_or_refused(tmp_path, kind, seed=0, rounds=120):
         except InputError:
             refused += 1
     assert 0 < refused < rounds
+
+
+def test_a_correction_that_would_be_lost_or_doubled_is_warned_of(tmp_path):
+    def warnings(name, text, base):
+        (tmp_path / name).write_text(text)
+        profile = import_profile(tmp_path / name, base, notices := [])
+        return profile, " ".join(notice.cause for notice in notices if notice.severity == "warning")
+
+    measured, said = warnings("a.ti3", ti3_text(), SDR)
+    assert not said and not warnings("a.cube", cube_text(), SDR)[1]
+    bent = ti3_text().replace("\n1 1 1 1\n", "\n1 1 0.97 0.9\n")
+    assert "through calibration curves" in warnings("b.ti3", bent, SDR)[1]
+    assert "both will be applied" in warnings("a.cube", cube_text(), measured)[1]
+
+
+def test_a_profile_saved_through_a_link_still_finds_its_lut(cli, tmp_path):
+    (tmp_path / "deep" / "real").mkdir(parents=True)
+    try:
+        (tmp_path / "link").symlink_to(tmp_path / "deep" / "real", target_is_directory=True)
+    except OSError:
+        pytest.skip("needs the right to make links")
+    (tmp_path / "a.cube").write_text(cube_text())
+    cli("profile", "import", tmp_path / "a.cube", "--display", "sdr", "-o", tmp_path / "link" / "out")
+    assert (tmp_path / "a.cube").samefile(load_profile("link/out", tmp_path).lut)

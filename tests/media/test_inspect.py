@@ -9,6 +9,7 @@ from labapp.media.checksum import checksum
 from labapp.media.clip import probe
 from labapp.media.folder import list_stimuli
 from labapp.media.inspect import inspect
+from labapp.media.spec import clip_spec
 from labapp.media.thumbnail import thumbnail
 from tests.media.helpers import profile, refused, spec
 from tests.support.media import code_of, exr, grey_exr, numbered_clip, png, pq_nits
@@ -140,3 +141,20 @@ def test_a_dim_colour_outside_the_gamut_is_not_blamed_on_the_scale(tmp_path):
         spec(exr(tmp_path / "a.exr", np.full((2, 2, 3), (-20.0, 90, 0)))), profile("sdr")
     ).problems
     assert "outside the display's gamut" in problem.cause and "scale" not in problem.remedy
+
+
+def test_a_view_that_is_missing_from_its_numbers_is_noticed(tmp_path):
+    for view in (1, 3, 5, 7):
+        grey_exr(tmp_path / f"cam{view}.exr", 50)
+    assert not inspect(clip_spec(tmp_path, "cam{view}.exr"), profile("hdr10")).problems
+    (tmp_path / "cam5.exr").unlink()
+    assert "(1, 3 and 7)" in inspect(clip_spec(tmp_path, "cam{view}.exr"), profile("hdr10")).problems[0].cause
+
+
+def test_light_that_is_read_as_a_signal_is_noticed(tmp_path):
+    def keys(value):
+        (tmp_path / f"{value}.pfm").write_bytes(b"Pf\n1 1\n-1\n" + np.float32(value).tobytes())
+        found = inspect(spec(tmp_path / f"{value}.pfm", transfer="pq", primaries="bt2020"), profile("hdr10"))
+        return [problem.key for problem in found.problems]
+
+    assert (keys(0.5), keys(100)) == ([], ["media.transfer"])

@@ -104,3 +104,9 @@ def test_a_file_that_shrinks_while_it_plays(tmp_path):
     next(frames)
     cut(path, 0.6)
     assert "ends at frame 3 of 6" in refused(list, frames)
+
+
+def test_the_range_of_grey_video_is_asked_for(tmp_path):
+    path = raw(tmp_path / "a.y4m", [flat_yuv(235, bits=8)[:1]] * 2, "W64 H48 F25:1 Cmono")
+    assert [notice.key for notice in probe(spec(path)).notices] == ["range"]
+    assert not probe(spec(path, range="limited")).notices

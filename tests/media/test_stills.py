@@ -8,9 +8,10 @@ import pytest
 import tifffile
 from PIL import Image, ImageCms, ImageOps
 
-from labapp.media.clip import probe, read_frame
+from labapp.media.clip import open_clip, probe, read_frame
+from labapp.media.light import to_light
 from labapp.media.write import write_png
-from tests.media.helpers import codes, cut, light, picture_of, refused, spec
+from tests.media.helpers import LINEAR_709, codes, cut, light, picture_of, refused, spec
 from tests.support.media import exr, png, pq_ramp_png
 
 RAMP = np.broadcast_to(np.arange(1024)[None, :, None], (2, 1024, 3))
@@ -424,3 +425,12 @@ def test_a_deep_ppm_arrives_code_for_code(tmp_path, head, step):
 def test_bmp_and_ppm_files_that_are_refused(tmp_path, data, words):
     (path := tmp_path / "a.pnm").write_bytes(data)
     assert words in refused(read_frame, spec(path))
+
+
+@pytest.mark.parametrize("odd", [1, 2], ids=["not sampled", "sampled"])
+def test_an_8_bit_frame_among_16_bit_ones_keeps_its_depth_and_they_theirs(tmp_path, odd):
+    for n in range(8):
+        white = np.uint8(255) if n == odd else np.uint16(1023 << 6)
+        png(tmp_path / f"f{n}.png", np.full((2, 2, 3), white))
+    for (frame,) in open_clip(spec(tmp_path / "f%d.png")).frames():
+        assert to_light(frame, LINEAR_709) == pytest.approx(120)
