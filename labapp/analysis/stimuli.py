@@ -40,9 +40,14 @@ def encode_stimuli(sources: Iterable[str], conditions: Iterable[str]) -> tuple[n
     return codes, pd.DataFrame(dict(zip(KEYS, names, strict=True)))
 
 
+def own_columns(votes: pd.DataFrame) -> list[str]:
+    """Those that may describe a vote's stimulus."""
+    return [name for name in votes if not _OF_THE_VOTE.fullmatch(str(name))]
+
+
 def describe_stimuli(votes: pd.DataFrame, known: pd.DataFrame | None, reference: str | None) -> pd.DataFrame:
     """A row for each stimulus, with the columns of `known` and those that its votes all agree on."""
-    extras = [name for name in votes if not _OF_THE_VOTE.fullmatch(str(name))]
+    extras = own_columns(votes)
     sides = [votes.loc[votes["condition"].to_numpy() != "", [*KEYS, *extras]]]
     paired = votes[votes["condition_a"].to_numpy() != ""]
     both = [name[:-2] for name in map(str, extras) if name.endswith("_a") and f"{name[:-2]}_b" in extras]

@@ -19,6 +19,7 @@ from labapp.media.opening import RAW_SUFFIXES
 from labapp.media.raw_names import fps_in_name, read_name
 from labapp.media.settings import MediaSettings
 
+SINCE = "Since the last session, "
 _UNDO = "Undo the edit, or continue the experiment as a copy."
 _PEAK_DRIFT = 1.2  # a new calibration moves the peak a little; more than this is another display
 
@@ -165,7 +166,7 @@ def changes(stored: dict[str, Any], experiment: Experiment) -> list[Problem]:
                 if (section, severity) == ("display", "warning") and not key.endswith("_sha256")
                 else reason
             )
-            cause = f"Since the last session, {_edit(key, old, new)}: {why}."
+            cause = f"{SINCE}{_edit(key, old, new)}: {why}."
             field = {"timeline": "protocol", "ladders": "stimuli"}.get(section, section)
             field = field if field in ("protocol", "questions", "display", "stimuli") else key
             field = field.removesuffix("_sha256")

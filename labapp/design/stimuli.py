@@ -76,6 +76,7 @@ def read_stimuli(
     known = (*_OPTIONAL, *_MEDIA)
     table = read_table(path, _REQUIRED, known, encoding=encoding, notices=problems, max_rows=MAX_STIMULI)
     found: dict[tuple[str, str, bool], Stimulus] = {}
+    earlier = len(problems)
     for line, cells in table.rows:
         with collect(problems):
             stimulus = _read_row(cells, table.where(line), folder, media, problems)
@@ -89,7 +90,7 @@ def read_stimuli(
                     "Remove one row, or rename it. To show stimuli twice, set `repetitions` under [plan]."
                 )
                 problems.append(Problem(stimulus.where, cause, remedy, key="stimuli"))
-    if not any(not stimulus.training for stimulus in found.values()):
+    if all(stimulus.training for stimulus in found.values()) and len(problems) == earlier:
         problems.append(
             Problem(str(path), "The table has no test rows.", "Add one a stimulus.", key="stimuli")
         )

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from labapp.common.problems import Problem, raise_errors
 from labapp.design.experiment import Experiment
-from labapp.design.meaning import changes
+from labapp.design.meaning import SINCE, changes
 from labapp.store.answers import first_checksums
 from labapp.store.erase import erase_everywhere
 from labapp.store.record import Record
@@ -48,9 +48,8 @@ def merge_problems(record: Record, other: Record, experiment: Experiment) -> lis
         differences = [
             change for change in changes(setup["meaning"], experiment) if change.severity == "error"
         ]
-        problems += [
-            Problem(where, f"It ran another design. {change.cause}", remedy) for change in differences
-        ]
+        causes = (change.cause.removeprefix(SINCE) for change in differences)
+        problems += [Problem(where, f"It ran another design: {cause}", remedy) for cause in causes]
     ours = first_checksums(record)
     for key, checksum in first_checksums(other).items():
         if ours.get(key, checksum) != checksum:

@@ -158,3 +158,18 @@ def test_a_python_data_set_is_never_run(tmp_path):
 )
 def test_file_names_split_into_source_and_condition(expected):
     assert split_names(expected) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("scene,codec,Ann,Bob\na,x,1,2\na,y,4,5\nb,x,2,2\nb,y,5,4\n", "codec"),
+        ("subject,scene,hrc,qp,score\ns,a,x,22,5\ns,a,x,37,1\nt,a,x,22,4\nt,a,x,37,2\n", "qp"),
+        ("subject,scene,hrc,Rep,score\ns,a,x,1,5\ns,a,x,2,4\nt,a,x,1,4\nt,a,x,2,4\n", None),
+        ("subject,scene,hrc,qp,score\ns,a,x,22,5\ns,a,y,37,1\nt,a,x,22,4\nt,a,y,37,2\n", None),
+    ],
+)
+def test_stimuli_that_only_another_column_tells_apart_are_not_pooled_in_silence(tmp_path, text, column):
+    (tmp_path / "votes.csv").write_text(text)
+    causes = [n.cause for n in load_study(tmp_path / "votes.csv").setup.notices if n.severity == "warning"]
+    assert [f"differ in '{column}'" in cause for cause in causes] == [True] * bool(column)

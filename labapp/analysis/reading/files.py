@@ -1,14 +1,16 @@
 """Reads a file of votes, whatever its layout, and says what it took for votes."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
 
-from labapp.analysis.reading.choices import Reading
+from labapp.analysis.reading.choices import Reading, heading_key
 from labapp.analysis.reading.long import is_long, read_long
 from labapp.analysis.reading.sheet import Sheet
 from labapp.analysis.reading.sureal import read_sureal
 from labapp.analysis.reading.wide import read_wide, transposed
+from labapp.analysis.stimuli import own_columns
 from labapp.analysis.study import Question, Setup, Study
 from labapp.common.problems import InputError, Problem, refusal
 from labapp.common.tables import Grid, choose_sheet, read_sheets
@@ -16,6 +18,8 @@ from labapp.common.text import parse_number, read_text, some_of
 
 SETUP_SHEET = "set-up"
 SCALE_ROW = "Scale of "  # then the question; its bottom and top follow in the next cells
+_NAMING = ("subject", "question", "source", "condition", "source_a", "condition_a", "source_b", "condition_b")
+_OF_A_REPETITION = re.compile(r"(^|_)(rep|repeat|repetition|round|run|block|order|day|date|time\w*|rt)(_|$)")
 
 
 def read_vote_file(path: Path, reading: Reading) -> Study:
@@ -49,6 +53,7 @@ def read_vote_file(path: Path, reading: Reading) -> Study:
     name, *others = found
     where, votes, notes = found[name]
     notices.append(Problem(where, " ".join(notes), severity="advice"))
+    notices += _pooling_warnings(votes, where)
     if others:
         cause = f"Only the sheet '{name}' was read. These hold votes too: {some_of(others, 12)}."
         notices.append(Problem(str(path), cause, "Choose one with --sheet.", "warning"))
@@ -81,6 +86,23 @@ def _read_sheet(grid: Grid, where: str, reading: Reading, notes: list[str]) -> p
         notes.append("The sheet has a row for each subject, and was read with rows and columns swapped.")
         sheet = Sheet.of(transposed(sheet), where, Reading())
     return read_wide(sheet, reading.votes, notes)
+
+
+def _pooling_warnings(votes: pd.DataFrame, where: str) -> list[Problem]:
+    """Rows with one name are repetitions, unless a column that was not understood tells them apart."""
+    keys = [name for name in _NAMING if name in votes]
+    columns = [name for name in own_columns(votes) if not _OF_A_REPETITION.search(heading_key(name))]
+    if not columns or {"trial", "flags"} <= set(votes):  # labapp's own export names stimuli in full
+        return []
+    repeated = votes[votes.duplicated(keys, keep=False)]
+    varies = repeated.groupby(keys)[columns].nunique().max()
+    # A column with a value for nearly every vote is a stamp or a measurement.
+    telling = [name for name in columns if varies[name] > 1 and 2 * votes[name].nunique() <= len(votes)]
+    if not telling:
+        return []
+    cause = f"Votes that differ in {some_of(map(repr, telling))} were pooled as repetitions of one stimulus."
+    remedy = "If they are not, give each stimulus a condition of its own, or use --column condition=HEADING."
+    return [Problem(where, cause, remedy, "warning")]
 
 
 def _stored_scales(grid: Grid) -> dict[str, Question]:
