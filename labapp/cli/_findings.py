@@ -111,19 +111,20 @@ def _rehearse(
 ) -> list[dict[str, Any]]:
     from labapp.stage.rehearsal import rehearse
 
-    chosen = heaviest(report.screens, report.facts)
+    chosen = heaviest(report.trials, report.facts)
     results = rehearse(
         experiment.display,
-        [[row.spec for row in shown.rows] for shown in chosen],
+        [[[row.spec for row in shown.rows] for shown in screens] for screens in chosen],
         screen=screen,
         windowed=window,
         gap=experiment.screen.gap,
         background=experiment.screen.background,
         budget_mb=experiment.file.playback.memory_mb,
+        draws_ahead=experiment.protocol.task_kind not in ("adjustment", "marking"),
         progress=progress,
     )
     verdicts = []
-    for shown, result in zip(chosen, results, strict=True):
+    for (*_, shown), result in zip(chosen, results, strict=True):
         report.problems += [replace(problem, key=problem.key or "playback") for problem in result.problems]
         names, counts = [f"{row.source}/{row.condition}" for row in shown.rows], result.counts
         keeps = "keeps" if result.keeps_up else "does not keep"

@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from labapp.common.problems import Problem
+from labapp.common.tables import column_key
 from labapp.common.text import clean
 from labapp.design.trial import REFERENCE
 from labapp.media.settings import MediaSettings
@@ -90,7 +91,7 @@ class Inspector(QWidget):
         if not rows:
             return
         training = all(grid.line_of(cells).training for cells in rows)
-        own = [name for name in self.document.columns if name not in (*_FIXED, "file", "role")]
+        own = [name for name in self._columns() if name not in (*_FIXED, "file", "role")]
         shown = [*(name for name in _FIXED if training or name != "caption"), *own[:MAX_OWN_COLUMNS]]
         for name in (*_FIXED, *shown):
             if name not in self.fields:
@@ -108,6 +109,12 @@ class Inspector(QWidget):
         self.reference.setEnabled(one_each and any(grid.condition_of(cells) != REFERENCE for cells in rows))
         for single in (self.view, self.replace):
             single.setEnabled(len(rows) == 1)
+
+    def _columns(self) -> tuple[str, ...]:
+        """With the one that orders a ladder, even before the table has it."""
+        experiment, columns = self.document.experiment, self.document.columns
+        ladder = (experiment.plan.order_by or "").removeprefix("-") if experiment else ""
+        return columns if column_key(ladder) in ("", *map(column_key, columns)) else (ladder, *columns)
 
     def _set(self, name: str, text: str) -> None:
         rows = self.document.rows

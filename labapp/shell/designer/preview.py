@@ -8,6 +8,7 @@ from labapp.common.problems import InputError
 from labapp.design.experiment import Experiment
 from labapp.shell.designer.jobs import RENDERER, sendable, subject_screens
 from labapp.shell.display.picture_view import to_image
+from labapp.shell.document.findings import for_the_shell
 from labapp.shell.helper import Progress
 from labapp.shell.screens import chosen_screen
 from labapp.shell.widgets.layout import Card, button, column, row
@@ -100,7 +101,9 @@ class PreviewCard(Card):
     def _take(self, result: Screens) -> None:
         self.screens, error = result
         self._message = (
-            worded(error.problems[0]) if error else "There is nothing to show until the errors are mended."
+            worded(for_the_shell(error.problems[0]))
+            if error
+            else "There is nothing to show until the errors are mended."
         )
         if error:
             self.screens.append(("Cannot be drawn", QImage()))

@@ -172,7 +172,7 @@ class Viewer(QDialog):
         self.emission, info = emission, emission.info
         self.frame.setMaximum(info.frames - 1)
         self._frames.setVisible(info.frames > 1)
-        self.frame_number.setText(f"Frame {self.frame.value():,} of 0 to {info.frames - 1:,}")
+        self.frame_number.setText(f"Frame {self.frame.value():,} (0 to {info.frames - 1:,})")
         eyes = ["Left eye", "Right eye"] if info.views == 2 else [f"View {n}" for n in range(info.views)]
         _refill(self.eye, dict(enumerate(eyes)))
         self.eye.setVisible(info.views > 1)

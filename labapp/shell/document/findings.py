@@ -22,6 +22,9 @@ _IN_THE_SHELL = {
     "Add the rows, unless": "Drop files on the holes, unless",
     "Set `distance_m` under [screen].": "Give it under Display.",
     "Measure it with `labapp calibrate`.": "Press Calibrate, under Display.",
+    "Give every row but the reference a number.": (
+        "Under Plan, order by another column; or under Stimuli, select each condition and type its number."
+    ),
     "Give --size": "Choose the subjects' screen",
     " under [media]": " under Stimuli, All files",
     "Under [media]": "Under Stimuli, All files,",
@@ -48,7 +51,7 @@ def _as_file(path: Path, contents: Contents, saved: Contents) -> Iterator[tuple[
         yield text, lambda where: where.replace(str(stand_in), str(real))
 
 
-def _for_the_shell(problem: Problem, named: Callable[[str], str]) -> Problem:
+def for_the_shell(problem: Problem, named: Callable[[str], str] = str) -> Problem:
     """Check's remedies speak of files and flags; here the same is done with a control."""
     remedy = problem.remedy
     for written, shown in _IN_THE_SHELL.items():
@@ -68,7 +71,7 @@ def load(
             file=experiment.file.model_copy(update={"stimuli": look_up(contents.data, "stimuli")}),
             stimuli=tuple(replace(row, where=named(row.where)) for row in experiment.stimuli),
         )
-    return experiment, [_for_the_shell(problem, named) for problem in problems]
+    return experiment, [for_the_shell(problem, named) for problem in problems]
 
 
 def examine(
@@ -86,7 +89,7 @@ def examine(
         problems += record_problems(experiment) + field_problems(experiment.file.subjects)
         with collect([]):  # a damaged record is among the problems
             edits = conflicts(experiment)
-    return Findings(in_order([_for_the_shell(problem, named) for problem in problems]), report.summary, edits)
+    return Findings(in_order([for_the_shell(problem, named) for problem in problems]), report.summary, edits)
 
 
 def conflicts(experiment: Experiment) -> list[Problem]:

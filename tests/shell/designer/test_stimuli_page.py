@@ -4,6 +4,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QWidget
 
+from labapp.design.ladder import rungs
 from labapp.design.load import load_experiment
 from labapp.shell.designer import stimuli_page
 from labapp.shell.designer.grid import Line
@@ -231,3 +232,13 @@ def test_another_file_for_a_stereo_cell_brings_its_own_other_eye(qtbot, tmp_path
         with qtbot.waitSignal(page.document.changed, timeout=PATIENCE_MS):
             page.put_file(tmp_path / f"{chosen}.exr", (Line(False, "s"), "c"))
         assert [page.document.rows[0][name] for name in ("file", "file_right")] == eyes
+
+
+def test_a_ladder_is_numbered_here_though_the_table_has_no_such_column(qtbot, tmp_path):
+    page = open_page(qtbot, StimuliPage, make_experiment(tmp_path, "adjustment"))
+    for column, level in (1, "2"), (2, "1"):
+        page.view.selectColumn(column)
+        type_into(qtbot, page.inspector.fields["level"].line, level)
+    checked(qtbot, page)
+    assert not page.document.errors
+    assert [row.condition for row in rungs(page.document.experiment, "s1")] == ["c2", "c1"]
