@@ -84,6 +84,8 @@ def set_up(more_packages: list[str], extras: list[str]) -> None:
     print("Installing labapp and its libraries there. The first time takes a few minutes.", flush=True)
     project = f".[{','.join(extras)}]" if extras else "."
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    if "dev" in extras:  # colour-science, an oracle of the tests, works on Pythons that it does not yet list
+        pip.append("--ignore-requires-python")
     if subprocess.call([*pip, "--constraint", LOCK.name, "--editable", project], cwd=ROOT):
         sys.exit("They could not be installed. Check the network and the free space, and run this again.")
     STAMP.write_text(json.dumps({"root": str(ROOT), "recipe": recipe, "extras": extras}), encoding="utf-8")
