@@ -29,7 +29,7 @@ class Report:
     problems: list[Problem] = field(default_factory=list)
     summary: PlanSummary | None = None
     facts: dict[Stimulus, Facts] = field(default_factory=dict)
-    screens: list[fit.Shown] = field(default_factory=list)
+    trials: list[fit.Screens] = field(default_factory=list)
 
     @property
     def errors(self) -> list[Problem]:
@@ -66,8 +66,9 @@ def check(
         report.facts = inspect_all(rows, experiment.display, progress, thorough)
         problems += _file_problems(report.facts)
         units = _units(experiment, problems)
-        report.screens = _screens(experiment, units)
-        problems += _screen_problems(experiment, report.screens, report.facts, screen_size, refresh_hz)
+        report.trials = fit.trial_screens(experiment, units)
+        screens = fit.shown_together(report.trials)
+        problems += _screen_problems(experiment, screens, report.facts, screen_size, refresh_hz)
         report.summary = _advise(experiment, units, screen_size, problems)
         if not (screen_size or experiment.display.resolution):
             cause = "The screen's size is not known, so whether the pictures fit has not been checked."
@@ -85,7 +86,7 @@ def check_for_run(
         return faults
     facts = open_all(experiment.stimuli, experiment.display)
     problems = _file_problems(facts)
-    screens = _screens(experiment, _units(experiment, problems))
+    screens = fit.shown_together(fit.trial_screens(experiment, _units(experiment, problems)))
     return in_order(problems + _screen_problems(experiment, screens, facts, screen_size, refresh_hz))
 
 
@@ -118,12 +119,6 @@ def _units(experiment: Experiment, problems: list[Problem]) -> list[Unit]:
         f for f in faults if not (explained and (f.where, f.key) == (str(experiment.path), "stimuli"))
     ]
     return [] if tests is None or training is None else tests + training
-
-
-def _screens(experiment: Experiment, units: list[Unit]) -> list[fit.Shown]:
-    screens = fit.shown_together(experiment, units)
-    seen = {row for shown in screens for row in shown.rows}
-    return screens + [fit.Shown((row,)) for row in experiment.stimuli if row not in seen]
 
 
 def _screen_problems(

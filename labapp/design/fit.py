@@ -1,6 +1,6 @@
 """The stimuli against the screen, and against whatever is shown beside them."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -27,6 +27,9 @@ class Shown(NamedTuple):
     columns: int = 0  # of a grid; 0 is one row
 
 
+Screens = tuple[Shown, ...]
+
+
 def _by_layout(experiment: Experiment, rows: list[Stimulus]) -> Iterable[Shown]:
     phases = experiment.timeline.phases
     beside = any(phase.show[1:] for phase in phases) or experiment.screen.layout == "side-by-side"
@@ -41,20 +44,25 @@ def _alternatives(experiment: Experiment, rows: list[Stimulus]) -> Iterable[Show
     return [Shown((*[reference] * (count - 1), row), 2 if count == 4 else 0) for row in ladder]
 
 
-ARRANGEMENTS: dict[str, Callable[[Experiment, list[Stimulus]], Iterable[Shown]]] = {"quest": _alternatives}
-"""By kind of task, where it does not just follow the layout: what a trial of these rows puts on screen."""
-
-
-def shown_together(experiment: Experiment, units: Sequence[Unit]) -> list[Shown]:
+def trial_screens(experiment: Experiment, units: Sequence[Unit]) -> list[Screens]:
+    """The screens of each trial, whose pictures are in memory together; then any row that is in none."""
     trials = [
         [experiment.stimulus(item) for item in items]
         for items in dict.fromkeys(u.items for u in units)
         if items
     ]
     if not all(unit.items for unit in units):  # an adaptive design may ask for any pair
-        trials += pair_groups(experiment)
-    arrangement = ARRANGEMENTS.get(experiment.protocol.task_kind, _by_layout)
-    return list(dict.fromkeys(shown for rows in trials for shown in arrangement(experiment, rows)))
+        trials += [[group[0], row] for group in pair_groups(experiment) for row in group[1:]]
+    if experiment.protocol.task_kind == "quest":  # which may ask for any level, one at a time
+        found: list[Screens] = [(shown,) for rows in trials for shown in _alternatives(experiment, rows)]
+    else:
+        found = [tuple(_by_layout(experiment, rows)) for rows in trials]
+    seen = {row for shown in shown_together(found) for row in shown.rows}
+    return [*dict.fromkeys(found), *((Shown((row,)),) for row in experiment.stimuli if row not in seen)]
+
+
+def shown_together(trials: Iterable[Screens]) -> list[Shown]:
+    return list(dict.fromkeys(shown for screens in trials for shown in screens))
 
 
 def mismatch_problems(screens: Sequence[Shown], facts: Mapping[Stimulus, Facts]) -> Iterator[Problem]:
@@ -173,8 +181,11 @@ def rate_problems(
             yield Problem(where, cause, "Remove it to play clips to their end.", "advice", f"timing.{name}")
 
 
-def heaviest(screens: Sequence[Shown], facts: Mapping[Stimulus, Facts]) -> list[Shown]:
-    """What to rehearse: the most pixels a second, the most memory, and the most bytes to read a second."""
+def heaviest(trials: Sequence[Screens], facts: Mapping[Stimulus, Facts]) -> list[Screens]:
+    """What to rehearse: the most pixels a second, the most memory, and the most bytes to read a second.
+
+    The screen to play comes last in its trial, where the least memory is left for it.
+    """
 
     def stored_bytes(row: Stimulus) -> int:
         return sum(file.stat().st_size for path in row.spec.files for file in files_of(path))
@@ -187,6 +198,12 @@ def heaviest(screens: Sequence[Shown], facts: Mapping[Stimulus, Facts]) -> list[
         )
         for row, found in facts.items()
     }
-    totals = {shown: [*map(sum, zip(*(loads[row] for row in shown.rows), strict=True))] for shown in screens}
+    totals = {}
+    for screens in trials:
+        trial_bytes = sum(loads[row][1] for row in {row for shown in screens for row in shown.rows})
+        for shown in screens:
+            rate, _, read = map(sum, zip(*(loads[row] for row in shown.rows), strict=True))
+            totals[screens, shown] = rate, trial_bytes, read
     # Where clips tie, the larger file is the harder one to decode.
-    return list(dict.fromkeys(max(totals, key=lambda s: (totals[s][n], totals[s][2])) for n in range(3)))
+    chosen = [max(totals, key=lambda key: (totals[key][n], *totals[key][::-1])) for n in range(3)]
+    return [(*(other for other in trial if other != shown), shown) for trial, shown in dict.fromkeys(chosen)]

@@ -39,7 +39,7 @@ class Ahead:
     def __init__(self, window: Window, loader: Loader, background: Light, timed: bool = True) -> None:
         self._window, self._loader, self._background, self._timed = window, loader, rgb(background), timed
         self._jobs: dict[object, tuple[Showing, Generator[bool, None, None]]] = {}
-        self.refused_bytes = 0  # what the budget could not lend
+        self.asked_bytes, self.refused = 0, False  # of the budget, so far
 
     def ready(self, showings: Sequence[Showing]) -> bool:
         """Work a little on these, whose clips must be loaded, and drop all others. True once done."""
@@ -86,8 +86,9 @@ class Ahead:
                 return
             yield False
         nbytes = count * compositor.packed_bytes(showing.pictures)
+        self.asked_bytes += nbytes
         if not self._loader.lend(nbytes):
-            self.refused_bytes += nbytes
+            self.refused = True
             return
         try:
             for number, pictures in enumerate(frames):

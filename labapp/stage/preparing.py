@@ -12,7 +12,7 @@ from pathlib import Path
 from labapp.common.problems import refusal
 from labapp.common.text import write_atomically
 from labapp.design.experiment import Experiment
-from labapp.design.fit import shown_together
+from labapp.design.fit import trial_screens
 from labapp.design.formations import FORMATIONS
 from labapp.design.placement import Size, panel_height, place
 from labapp.display.profile import DisplayProfile
@@ -40,22 +40,17 @@ class Job:
     run: Callable[[Callable[[], None]], None]  # takes a call to make after each frame
 
 
-def screen_groups(experiment: Experiment) -> list[Group]:
-    """Each set of stimuli that can be on screen together, from left to right."""
+def trial_groups(experiment: Experiment) -> list[list[Group]]:
+    """For each trial, the stimuli of each of its screens, from left to right."""
     formation = FORMATIONS[experiment.protocol.trials]
-    screens = shown_together(experiment, [*formation.tests(experiment), *formation.training(experiment)])
-    groups = [tuple(row.spec for row in shown.rows) for shown in screens]
-    seen = {spec for group in groups for spec in group}
-    alone = [(row.spec,) for row in experiment.stimuli if row.spec not in seen]
-    return list(dict.fromkeys([*groups, *(group[::-1] for group in groups), *alone]))
+    units = [*formation.tests(experiment), *formation.training(experiment)]
+    return [[tuple(row.spec for row in shown.rows) for shown in t] for t in trial_screens(experiment, units)]
 
 
-def _decode_job(spec: ClipSpec, together: int, budget_bytes: int, everything: bool) -> Job | None:
+def _decode_job(spec: ClipSpec, together: int, everything: bool) -> Job | None:
     info = probe(spec)
     if not info.fps or isinstance(open_playable(spec), PreparedClip):
         return None
-    if not everything and info.frames * info.frame_bytes * together <= budget_bytes / 2:
-        return None  # it is preloaded, even while the trial before it still holds its own frames
     with open_clip(spec) as clip:
         frames = clip.frames()
         nbytes = sum(plane.nbytes for view in next(frames) for plane in view.planes)
@@ -114,7 +109,7 @@ def _placed(pictures: Sequence[Views], corners: Sequence[Size]) -> list[Picture]
 
 def plan_jobs(
     profile: DisplayProfile,
-    groups: Sequence[Group],
+    trials: Sequence[Sequence[Group]],
     gap: int,
     background: float,
     budget_mb: int,
@@ -122,21 +117,25 @@ def plan_jobs(
     controls: bool = False,
 ) -> list[Job]:
     """What is yet to be prepared. `everything` also decodes the clips that seem fast enough."""
-    together = {spec: len(group) for group in sorted(groups, key=len) for spec in group}
-    jobs = [_decode_job(spec, count, budget_mb * 2**20, everything) for spec, count in together.items()]
+    infos = {spec: probe(spec) for spec in {spec for trial in trials for group in trial for spec in group}}
+    streamed: dict[ClipSpec, int] = {}  # with the most clips that it plays among
+    for trial in trials:
+        specs = {spec for group in trial for spec in group}
+        if everything or sum(infos[s].frames * infos[s].frame_bytes for s in specs) > budget_mb * 2**20:
+            streamed |= {spec: max(len(group), streamed.get(spec, 1)) for group in trial for spec in group}
+    jobs = [job for spec, together in streamed.items() if (job := _decode_job(spec, together, everything))]
     if profile.dual_modulation:
-        jobs += [
-            job for group in groups for job in _backlight_jobs(group, profile, gap, background, controls)
-        ]
-    return [job for job in jobs if job]
+        for group in dict.fromkeys(group[::step] for trial in trials for group in trial for step in (1, -1)):
+            jobs += _backlight_jobs(group, profile, gap, background, controls)
+    return jobs
 
 
 def experiment_jobs(experiment: Experiment, everything: bool = False) -> list[Job]:
     screen, budget_mb = experiment.screen, experiment.file.playback.memory_mb
     controls = experiment.protocol.task_kind != "timeline" or experiment.voting.when != "after"
-    groups = screen_groups(experiment)
+    trials = trial_groups(experiment)
     return plan_jobs(
-        experiment.display, groups, screen.gap, screen.background, budget_mb, everything, controls
+        experiment.display, trials, screen.gap, screen.background, budget_mb, everything, controls
     )
 
 

@@ -53,7 +53,7 @@ def show(
         playback = Playback(
             loader, specs, facts.refresh_hz, loop=loop, limit_s=limit_s, sound=True, untimed=untimed
         )
-        with viewer.drawn_ahead(window, loader, specs, gap=gap, timed=not untimed):
+        with viewer.drawn_ahead(window, loader, [specs], gap=gap, timed=not untimed):
             counts, left = viewer.play(window, playback, gap=gap, timed=not untimed, on_screen=on_screen)
         numbers = {"frames": counts.shown, "dropped": counts.dropped, "late": counts.late}
         if counts.dropped or counts.late:

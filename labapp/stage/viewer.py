@@ -37,17 +37,19 @@ def get_ready(window: Window, layers: Sequence[Layer], background: Light) -> Non
 def drawn_ahead(
     window: Window,
     loader: Loader,
-    specs: Sequence[ClipSpec],
+    groups: Sequence[Sequence[ClipSpec]],
     *,
     gap: int = 0,
     background: Light = 0.0,
     timed: bool = True,
-    limit_s: float | None = None,
 ) -> Iterator[Ahead]:
-    """Does for these clips what a session does in the grey before them."""
-    showing = Showing(specs, side_by_side([loader.first(spec) for spec in specs], window.size, gap), limit_s)
+    """Does for these groups of clips what a session does in the grey before them."""
+    showings = [
+        Showing(specs, side_by_side([loader.first(spec) for spec in specs], window.size, gap))
+        for specs in groups
+    ]
     with closing(Ahead(window, loader, background, timed)) as ahead:
-        while not ahead.ready([showing]):
+        while not ahead.ready(showings):
             window.surface.pump()
         yield ahead
 

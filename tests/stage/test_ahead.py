@@ -77,7 +77,7 @@ def rig(tmp_path, monkeypatch):
 )
 def test_only_a_card_that_needs_it_and_gains_by_it_draws_ahead(rig, card, frames):
     run = rig(card)
-    assert card.packed == set(range(frames)) and not run.ahead.refused_bytes
+    assert card.packed == set(range(frames)) and not run.ahead.refused
 
 
 def test_it_works_in_short_steps_and_only_on_frames_that_will_be_shown(rig):
@@ -101,7 +101,7 @@ def test_the_next_trial_gives_way_within_the_budget_and_gets_its_share_back(rig)
 
 def test_with_no_room_nothing_is_drawn_ahead_and_the_shortfall_is_known(rig):
     run = rig(card := Card(0.012), budget_frames=39)
-    assert not card.packed and run.ahead.refused_bytes == FRAMES * FRAME_BYTES
+    assert not card.packed and run.ahead.refused and run.ahead.asked_bytes == FRAMES * FRAME_BYTES
 
 
 def test_a_stream_is_drawn_as_it_plays(rig):

@@ -1,5 +1,7 @@
+import re
 import subprocess
 import sys
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -27,7 +29,7 @@ def _own_cache(tmp_path, monkeypatch):
 
 
 def jobs_for(*specs, profile=HDR10, everything=True):
-    return preparing.plan_jobs(profile, [(spec,) for spec in specs], 32, 20.0, 2048, everything)
+    return preparing.plan_jobs(profile, [[(spec,)] for spec in specs], 32, 20.0, 2048, everything)
 
 
 def test_a_prepared_clip_is_the_same_planes_and_follows_its_content(tmp_path):
@@ -85,10 +87,23 @@ def test_dvi_plus_video_plays_from_prepared_backlights_that_match_live_ones(tmp_
     assert live.any() and np.array_equal(led_codes(), live)
 
 
-def test_side_by_side_groups_are_in_both_orders(tmp_path):
-    beside = experiment(tmp_path / "b", "pc", sources=1, screen={"layout": "side-by-side"})
-    groups = preparing.screen_groups(beside)
-    assert len(set(groups)) == 6 and all(group[::-1] in groups for group in groups)
+def test_pairs_side_by_side_are_solved_in_both_orders(tmp_path):
+    rows = [
+        {"source": "s", "condition": n, "file": numbered_clip(tmp_path / f"{n}.mkv", 2).name} for n in "abc"
+    ]
+    beside = experiment(tmp_path, "pc", rows=rows, display="sim2-dvi-plus", screen={"layout": "side-by-side"})
+    pairs = {tuple(re.findall(r"(\w)\.mkv", job.what)) for job in preparing.experiment_jobs(beside)}
+    assert pairs == set(permutations("abc", 2))
+
+
+@pytest.mark.parametrize(("protocol", "slow_clips"), [("acr", 0), ("samviq", 3)])
+def test_a_slow_clip_is_prepared_if_its_whole_trial_does_not_fit(tmp_path, monkeypatch, protocol, slow_clips):
+    monkeypatch.setattr(preparing, "_HEADROOM", 1e9)
+    rows = [{"source": "s", "condition": name, "file": f"{name}.mkv"} for name in ("ref", "a", "b")]
+    for row in rows:
+        numbered_clip(tmp_path / row["file"], 60)  # 0.53 MB
+    loaded = experiment(tmp_path, protocol, rows=rows)
+    assert len(preparing.plan_jobs(HDR10, preparing.trial_groups(loaded), 32, 20.0, 1)) == slow_clips
 
 
 def test_the_command_estimates_prepares_and_clears_only_its_own(cli, tmp_path):
@@ -110,8 +125,8 @@ from labapp.media.settings import MediaSettings
 from labapp.media.spec import ClipSpec
 from labapp.stage.rehearsal import rehearse
 rates = ((sys.argv[1], 2), (sys.argv[1], 120), ("missing.mkv", 2))
-groups = [[ClipSpec((Path(name),), MediaSettings(fps=fps))] for name, fps in rates]
-for result in rehearse(load_profile("hdr10"), groups, windowed=(64, 48), limit_s=0.5):
+trials = [[[ClipSpec((Path(name),), MediaSettings(fps=fps))]] for name, fps in rates]
+for result in rehearse(load_profile("hdr10"), trials, windowed=(64, 48), limit_s=0.5):
     print(result.keeps_up, *result.problems)
 """
 
@@ -122,3 +137,28 @@ def test_a_rehearsal_says_what_keeps_up_and_why_not(screen10, tmp_path):
     assert slow == "True"
     assert fast.startswith("False") and "refreshes at 60 Hz" in fast
     assert missing.startswith("False") and "missing.mkv" in missing
+
+
+SLOW_DECODER = """
+import time
+from labapp.cli._main import main
+from labapp.stage.reel import Reel
+
+def decode(reel, index, decode=Reel.decode):
+    time.sleep(0.04)
+    return decode(reel, index)
+
+Reel.decode = decode
+main()
+"""
+
+
+def test_a_rehearsal_shares_the_budget_among_all_of_a_trial_as_a_session_does(screen10, tmp_path):
+    rows = [{"source": "s", "condition": name, "file": f"{name}.y4m"} for name in ("ref", "test")]
+    for row in rows:  # 57 MB each: one fits the budget, and two do not
+        numbered_clip(tmp_path / row["file"], 65, (640, 480), fps=60)
+    keys = {"playback": {"memory_mb": 64}, "plan": {"reference_trials": 0}}
+    path = make_experiment(tmp_path, "dsis", rows=rows, media={"transfer": "pq"}, **keys)
+    command = [sys.executable, "-c", SLOW_DECODER, "check", path, "--rehearse", "--windowed", "640x480"]
+    done = subprocess.run(command, env=screen10.env, capture_output=True, encoding="utf-8")
+    assert "preload the trial with memory_mb = 115 or more" in " ".join((done.stdout + done.stderr).split())
