@@ -21,6 +21,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from scipy.stats import theilslopes
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
@@ -197,6 +198,15 @@ def measure(player, clip, seconds, screen, env):
     return {part: (flashes[chosen], 1000 * offsets[chosen]) for part, chosen in within.items()}
 
 
+def summary(parts):
+    """By ranks, since a flash that a busy machine showed late says nothing of the sound."""
+    cells = [
+        "{:+.0f} ({:+.0f} to {:+.0f})".format(*np.percentile(ms, (50, 5, 95))) for _, ms in parts.values()
+    ]
+    times_s, offsets_ms = parts["first"]
+    return " | ".join([*cells, f"{60 * theilslopes(offsets_ms, times_s).slope:+.1f}"])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=60, help="the clip's length")
@@ -209,7 +219,7 @@ def main():
         "labapp, PulseAudio": (labapp, {"PYGLET_AUDIO": "pulse"}),
         "mpv": (mpv, {}),
     }
-    print("| ms: median (range) | First pass | After a loop | After a pause | After a seek | Drift, ms/min |")
+    print("| ms: median (5–95%) | First pass | After loop | After pause | After seek | Drift, ms/min |")
     print("| --- |" + " ---: |" * 5)
     with tempfile.TemporaryDirectory() as temporary, sound_server(folder := Path(temporary)) as server:
         clip, screen = make_clip(folder / "clicks.mkv", args.seconds), FilmedScreen(folder, SIZE)
@@ -217,12 +227,10 @@ def main():
             for name, (player, own) in players.items():
                 if args.only in name:
                     env = screen.env | server | own | {"LABAPP_HOME": temporary}
-                    parts = measure(player, clip, args.seconds, screen, env)
-                    cells = [
-                        f"{np.median(ms):+.0f} ({min(ms):+.0f} to {max(ms):+.0f})" for _, ms in parts.values()
-                    ]
-                    drift = 60 * np.polyfit(*parts["first"], 1)[0]
-                    print(f"| {name} | {' | '.join(cells)} | {drift:+.1f} |", flush=True)
+                    print(
+                        f"| {name} | {summary(measure(player, clip, args.seconds, screen, env))} |",
+                        flush=True,
+                    )
         finally:
             screen.close()
 

@@ -1,5 +1,6 @@
 """A clip's sound, kept in step with the swaps that show its frames."""
 
+import ctypes
 import time
 from typing import Any
 
@@ -14,6 +15,8 @@ set_up_pyglet()  # importing its media would otherwise open a hidden window
 from pyglet import media  # noqa: E402
 from pyglet.media.codecs.base import AudioData, AudioFormat, Source  # noqa: E402
 
+_DEVICE_LATENCY = 0x1601  # ALC_DEVICE_LATENCY_SOFT, in nanoseconds
+
 
 def check_sound() -> None:
     """Refuse where there is nothing to play it on: a test with sound must not run silent."""
@@ -21,6 +24,20 @@ def check_sound() -> None:
     if driver is None or type(driver).__name__ == "SilentDriver":
         remedy = "Connect one (Linux also needs libopenal1 or PulseAudio), or set audio = false."
         raise refusal("audio", "The clips have sound, but no sound device can be opened.", remedy, "audio")
+
+
+def _latency_s() -> float:
+    """How long a sample takes to be heard. Of pyglet's drivers, only OpenAL Soft can tell."""
+    driver: Any = media.get_audio_driver()
+    if type(driver).__name__ != "OpenALDriver" or not driver.have_extension("ALC_SOFT_device_clock"):
+        return 0.0
+    from pyglet.media.drivers.openal import lib_alc
+
+    device, latency_ns = driver.device._al_device, ctypes.c_int64()
+    signature = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int, ctypes.c_int, ctypes.c_void_p)
+    read = ctypes.cast(lib_alc.alcGetProcAddress(device, b"alcGetInteger64vSOFT"), signature)
+    read(device, _DEVICE_LATENCY, 1, ctypes.byref(latency_ns))
+    return latency_ns.value / 1e9
 
 
 class _Samples(Source):
@@ -60,16 +77,18 @@ class Sound:
         check_sound()
         self._audio = audio
         self._player: _Follower | None = None
-        self._from_s = 0.0  # the place in the clip of the player's first sample
+        self._from_s = 0.0  # where the picture stood as the player began
 
     def follow(self, position_s: float, seen_s: float) -> None:
         """The clip stood at `position_s` at the swap at `seen_s`. Starts the sound, if it is stopped."""
-        audio, starting = self._audio, self._player is None
-        if self._player is None:
-            self._player = _Follower()
-            self._from_s = max(0, position_s + time.perf_counter() - seen_s)
-        self._player.began_s = seen_s - position_s + self._from_s
-        if starting and len(samples := audio.samples[round(self._from_s * audio.rate_hz) :]):
+        if self._player:
+            self._player.began_s = seen_s - position_s + self._from_s
+            return
+        audio, latency_s, now_s = self._audio, _latency_s(), time.perf_counter()
+        self._player, self._from_s = _Follower(), position_s + now_s - seen_s
+        self._player.began_s = now_s
+        # What could no longer be heard in time is left out.
+        if len(samples := audio.samples[max(0, round((self._from_s + latency_s) * audio.rate_hz)) :]):
             self._player.queue(_Samples(samples, audio.rate_hz))
             self._player.play()
 
