@@ -110,6 +110,7 @@ def test_unsaved_work_survives_a_crash_and_can_be_undone(qtbot, opener, path):
     assert (document.recovered, document.name, len(document.rows)) == (True, "New", 3)
     document.undo()
     assert (document.name, len(document.rows), document.draft_outdated) == ("Test", 6, False)
+    assert not document.recovered
     document.redo()
     qtbot.waitUntil(lambda: not document._drafter.busy)
     path.write_text(TYPED.replace("spring", "autumn"))

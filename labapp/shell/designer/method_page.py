@@ -68,10 +68,6 @@ class MethodPage(Page):
             self.subjects.show_experiment(experiment)
             self.preview.show_experiment(experiment, document.screen)
 
-    def show_tab(self, title: str) -> Tab:
-        self.tabs.setCurrentIndex(1 + list(TABS).index(title))
-        return self.built[title]
-
     def _refresh_tab(self) -> None:
         title, area = self.tabs.tabText(self.tabs.currentIndex()), self.tabs.currentWidget()
         if isinstance(area, QScrollArea) and (experiment := self.document.experiment):

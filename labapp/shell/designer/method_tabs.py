@@ -67,9 +67,6 @@ class Tab(QWidget):
         form.show_keys(keys, common)
         card.setVisible(bool(keys))
 
-    def field(self, key: str) -> KeyField:
-        return next(form.fields[key] for _, form in self.forms.values() if key in form.fields)
-
 
 def _given_by_protocol(experiment: Experiment, section: str) -> list[str]:
     given = getattr(experiment.protocol, section, None)

@@ -202,6 +202,7 @@ class Document(QObject):
         self._announce(key)
 
     def _announce(self, key: str) -> None:
+        self.recovered = self.recovered and self.dirty  # once discarded, later edits are not last time's
         path, contents, on_disk = self.path, self.contents, self.on_disk
         self._drafter.start(lambda _: files.keep_draft(path, contents, on_disk))
         self.recheck()

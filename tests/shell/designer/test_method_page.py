@@ -14,6 +14,15 @@ from tests.support.designer import checked, choose, loaded, open_page, press, sa
 from tests.support.experiments import make_experiment
 
 
+def show_tab(page, title):
+    page.tabs.setCurrentIndex(1 + list(TABS).index(title))
+    return page.built[title]
+
+
+def field(tab, key):
+    return next(form.fields[key] for _, form in tab.forms.values() if key in form.fields)
+
+
 @pytest.fixture
 def opened(qtbot, tmp_path, monkeypatch):
     def open_with(*args, preview=False, **keys):
@@ -50,13 +59,13 @@ def test_a_new_method_sheds_the_old_ones_settings_in_one_step(qtbot, opened, mon
 def test_typed_timing_reaches_the_file_and_the_length_and_keeps_comments(qtbot, opened):
     page = opened(plan={"dummies": 0})
     path = page.document.path
-    tab = page.show_tab("Trial")
-    stimulus = tab.field("timing.stimulus")
+    tab = show_tab(page, "Trial")
+    stimulus = field(tab, "timing.stimulus")
     type_into(qtbot, stimulus.editor.line, "-3")
     assert "cannot be" in words(stimulus)
     assert not page.document.dirty
     for key, text in (("stimulus", "52,5"), ("grey", "2.5"), ("vote", "5")):
-        type_into(qtbot, tab.field(f"timing.{key}").editor.line, text)
+        type_into(qtbot, field(tab, f"timing.{key}").editor.line, text)
     wait(qtbot, lambda: page.length.figure.text() == "6 min")  # six trials of a minute
     save(page.document)
     assert load_experiment(path).file.timing == {"stimulus": 52.5, "grey": 2.5, "vote": 5}
@@ -66,7 +75,7 @@ def test_typed_timing_reaches_the_file_and_the_length_and_keeps_comments(qtbot, 
 
 def test_advice_stands_beside_its_field(qtbot, opened):
     page = opened()
-    dummies = page.show_tab("Plan").field("plan.dummies")
+    dummies = field(show_tab(page, "Plan"), "plan.dummies")
     type_into(qtbot, dummies.editor.line, "0")
     checked(qtbot, page)
     assert "still settling" in words(dummies)
@@ -74,18 +83,18 @@ def test_advice_stands_beside_its_field(qtbot, opened):
 
 def test_the_pair_design_shows_only_the_keys_that_it_reads(qtbot, opened):
     page = opened("pc", conditions=("ref", "c1", "c2", "c3"))
-    tab = page.show_tab("Plan")
+    tab = show_tab(page, "Plan")
     wait(qtbot, lambda: "12 test trials" in words(page.length))  # 2 sources × 6 pairs
     assert "Anchor" not in words(tab)
-    choose(tab.field("plan.pairs").editor.box, "against an anchor")
+    choose(field(tab, "plan.pairs").editor.box, "against an anchor")
     wait(qtbot, lambda: "6 test trials" in words(page.length))
-    assert tab.field("plan.anchor").editor.line.text() == "ref"
+    assert field(tab, "plan.anchor").editor.line.text() == "ref"
 
 
 def test_every_key_of_every_section_can_be_reached(qtbot, opened):
     page, reached = opened("quest"), set()
     for title in TABS:
-        for _, form in page.show_tab(title).forms.values():
+        for _, form in show_tab(page, title).forms.values():
             form.more.click()
             reached |= {key for key, field in form.fields.items() if field.isVisible()}
     wanted = {
@@ -108,16 +117,16 @@ def test_a_new_key_gets_a_field_by_itself(qtbot, opened, monkeypatch):
 
     monkeypatch.setattr(forms, "ExperimentFile", Wider)
     page = opened()
-    tab = page.show_tab("More")
-    assert "Puff\nms\nHow long <b>one</b> puff lasts." in words(tab.field("smell.puff_ms"))
-    type_into(qtbot, tab.field("smell.puff_ms").editor.line, "35")
-    type_into(qtbot, tab.field("smell.scents").editor.line, "rose, tar")
+    tab = show_tab(page, "More")
+    assert "Puff\nms\nHow long <b>one</b> puff lasts." in words(field(tab, "smell.puff_ms"))
+    type_into(qtbot, field(tab, "smell.puff_ms").editor.line, "35")
+    type_into(qtbot, field(tab, "smell.scents").editor.line, "rose, tar")
     assert page.document.get("smell") == {"puff_ms": 35, "scents": ["rose", "tar"]}
 
 
 def test_a_bipolar_question_is_added_worded_and_moved_first(qtbot, opened):
     page = opened()
-    editor = page.show_tab("Wording").questions
+    editor = show_tab(page, "Wording").questions
     editor.menu.actions()[-1].trigger()
     card = editor.cards[1]
     wait(qtbot, card.isVisible)
@@ -131,7 +140,7 @@ def test_a_bipolar_question_is_added_worded_and_moved_first(qtbot, opened):
 
 def test_a_scale_that_cannot_be_is_held_back_until_it_can(qtbot, opened):
     page = opened()
-    card = page.show_tab("Wording").questions.cards[0]
+    card = show_tab(page, "Wording").questions.cards[0]
     choose(card.steps.box, "4 grades")
     assert "cannot be spread" in words(card)
     assert not page.document.dirty
@@ -146,7 +155,7 @@ def test_the_preview_follows_the_instructions_and_the_language(qtbot, opened):
     wait(qtbot, lambda: page.preview.screens)
     before = dict(page.preview.screens)
     assert list(before) == ["Instructions", "Grey", "Stimulus", "Vote"]
-    tab = page.show_tab("Wording")
+    tab = show_tab(page, "Wording")
     tab.instructions.text.setPlainText("Look <b>closely</b>.")
     wait(qtbot, lambda: page.preview.screens[0][1] != before["Instructions"])
     assert page.preview.caption.text() == "1 of 4: Instructions"
@@ -172,7 +181,7 @@ def test_an_unknown_protocol_is_named_and_a_card_mends_it(qtbot, opened):
 
 def test_the_tab_key_goes_down_the_form_and_then_to_the_preview(qapp, opened):
     page = opened()
-    page.show_tab("Trial").forms["The screen"][1].more.click()
+    show_tab(page, "Trial").forms["The screen"][1].more.click()
     for _ in range(5):  # the order is set two turns of the event loop later
         qapp.processEvents()
     page.tabs.tabBar().setFocus()
