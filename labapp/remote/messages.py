@@ -43,7 +43,7 @@ def view(scene: Scene, seat: int, run: str) -> Json:
     told: Json = {"screen": f"{run}:{scene.serial}"}
     if message := scene.message:
         # A pause may explain a fault by a file's name, which can give the condition away.
-        body = "" if message.kind == "pause" else message.body
+        body = "" if message.kind == "pause" else f"{message.body}\n\n{message.eye_check}".strip()
         told["message"] = {"title": message.title, "body": body, "go_on": _may_go_on(scene)}
     elif ballot := _ballot(scene, seat):
         told["ballot"] = {

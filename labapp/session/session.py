@@ -40,7 +40,7 @@ class Session:
         # The message that is up, between trials.
         self.stop: Stop | None = "warning" if experiment.task.flicker_hz else "instructions"
         self.paused = self.finished = False
-        self.fault = ""
+        self.fault = self.backup_failure = ""
         self.warnings: list[str] = []
         self.stop_since_s: float | None = None
         self._messages = Messages(experiment, seats)
@@ -255,8 +255,8 @@ class Session:
         coming = self.trial
         if coming is None or coming.session != last.session:
             self.stop = "break" if coming else "end"
-            if failure := self.recorder.back_up():
-                self.warnings.append(failure)
+            self.backup_failure = self.recorder.back_up()
+            self.warnings += filter(None, [self.backup_failure])
         elif last.role == "training" and coming.role != "training":
             self.stop = "trained"
         else:

@@ -164,7 +164,7 @@ def _run(
         frames = sum(session.recorder.frames_shown for session in sessions)
         dropped = sum(session.recorder.dropped_frames for session in sessions)
         outside.emit("end", complete=complete, frames=frames, dropped=dropped)
-    _warn(warning for warning in session.warnings if warning not in warnings)
+    _warn(session.backup_failure for session in sessions if session.backup_failure)
     return complete
 
 

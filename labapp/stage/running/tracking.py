@@ -138,7 +138,9 @@ class Tracking:
             (s.fields.get("eye_spacing_mm") for s in subjects if s.code == session.seats[0].subject), ""
         )
         if typed and not 30 <= (parse_number(typed) or 0) <= 90:
-            session.warnings.append(f"An eye spacing of '{typed}' is not 30 to 90 mm; {usual_mm:g} is used.")
+            warning = f"An eye spacing of '{typed}' is not 30 to 90 mm; {usual_mm:g} is used."
+            print(f"warning: {warning}", file=sys.stderr)
+            session.warnings.append(warning)
             return usual_mm
         return parse_number(typed or "") or usual_mm
 

@@ -114,6 +114,17 @@ def test_the_preview_shows_each_distinct_screen(tmp_path):
     assert screens[2][1][240, 320, 0] in (30, 35)
 
 
+@pytest.mark.parametrize("size", [(960, 540), (1080, 1920)])
+def test_the_eye_check_fits_beside_long_instructions_and_is_not_made_anew(tmp_path, size):
+    sitting = Sitting(experiment(tmp_path, display="3d-rows", instructions="Look closely. " * 80))
+    layers = draw(sitting, size).layers
+    (pattern,) = (layer for layer in layers if isinstance(layer, Picture))
+    assert all(layer.rect.cut(Rect(0, 0, *size)) == layer.rect for layer in layers)
+    assert [layer for layer in layers if layer.rect.cut(pattern.rect)] == [pattern]
+    assert pattern.key in [layer.key for layer in draw(sitting, size).layers]
+    assert next(preview_screens(sitting.experiment, size))[1].max() >= 80
+
+
 def test_zoom_enlarges_the_middle_of_each_picture_to_the_same_size(tmp_path):
     ramp = np.broadcast_to(100 + np.arange(64.0)[:, None], (48, 64, 3))
     file = exr(tmp_path / "ramp.exr", ramp.astype(np.float32)).name
