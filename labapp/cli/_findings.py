@@ -16,7 +16,7 @@ from labapp.shell.screens import attached_screens, screen_faults
 from labapp.stage.facts import ScreenInfo, choose_screen, parse_size
 from labapp.store.continuity import checksums_of, record_problems
 from labapp.store.record import Record, results_path
-from labapp.store.roster import field_problems
+from labapp.store.subject_fields import field_problems
 from labapp.store.subjects import list_subjects
 
 MIN_SUBJECTS = 15

@@ -19,7 +19,7 @@ def _open(experiment: Path) -> tuple[Path, "SubjectSettings"]:
     from labapp.common.settings import read_toml, validate
     from labapp.design.load import experiment_path
     from labapp.design.sections import SubjectSettings
-    from labapp.store.roster import field_problems
+    from labapp.store.subject_fields import field_problems
 
     path = experiment_path(experiment)
     data, text = read_toml(path)
@@ -32,7 +32,8 @@ def _open(experiment: Path) -> tuple[Path, "SubjectSettings"]:
 @command.command("list")
 def list_(experiment: ExperimentArg) -> None:
     """Show each subject's screening, and the sessions done."""
-    from labapp.store.roster import progress_text, read_roster, screening
+    from labapp.store.roster import progress_text, read_roster
+    from labapp.store.subject_fields import screening
 
     subjects = read_roster(_open(experiment)[0])
     width = max((len(subject.code) for subject in subjects), default=0)
@@ -52,10 +53,10 @@ def add(
 ) -> None:
     """Add a subject, or change what is recorded about one."""
     from labapp.common.tables import column_key
-    from labapp.store import roster
+    from labapp.store import roster, subject_fields
 
     folder, settings = _open(experiment)
-    known = {column_key(field.id) for field in roster.all_fields(settings)}
+    known = {column_key(field.id) for field in subject_fields.all_fields(settings)}
     typed = {}
     for answer in answers or []:
         name, equals, text = answer.partition("=")
@@ -64,9 +65,11 @@ def add(
         if column_key(name) not in known:
             raise refusal("", f"There is no field '{name}'.", suggest(name, known))
         typed[name] = text
-    fields = roster.tidy_answers(settings, typed)
+    fields = subject_fields.tidy_answers(settings, typed)
     roster.store_subjects(folder, {code: fields})
-    print_problems(Problem(code, f"{text}.", severity="warning") for text in roster.failures(fields).values())
+    print_problems(
+        Problem(code, f"{text}.", severity="warning") for text in subject_fields.failures(fields).values()
+    )
     print(f"Stored subject {code}.")
 
 
@@ -79,7 +82,8 @@ def import_(
     encoding: Annotated[str | None, typer.Option(help="Of a text file that is not Unicode.")] = None,
 ) -> None:
     """Add the subjects of a spreadsheet. If any row is wrong, nothing is stored."""
-    from labapp.store.roster import read_subject_list, store_subjects
+    from labapp.store.roster import store_subjects
+    from labapp.store.subject_lists import read_subject_list
 
     folder, settings = _open(experiment)
     notices: list[Problem] = []
@@ -95,7 +99,8 @@ def export(
     output: Annotated[Path | None, typer.Option("-o", "--output", metavar="OUT", help="A CSV file.")] = None,
 ) -> None:
     """Write all that is recorded about the subjects as CSV."""
-    from labapp.store.roster import read_roster, roster_csv, write_roster
+    from labapp.store.roster import read_roster
+    from labapp.store.subject_lists import roster_csv, write_roster
 
     folder, settings = _open(experiment)
     if output is None:

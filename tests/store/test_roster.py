@@ -1,7 +1,8 @@
 import openpyxl
 import pytest
 
-from labapp.store.roster import next_code, read_roster, screening
+from labapp.store.roster import next_code, read_roster
+from labapp.store.subject_fields import screening
 from tests.support.experiments import make_experiment
 
 PLAIN = "subject,age,acuity,consent,Hours\n001,31,6/7.5,yes,0.5\n1,,20/40,no,\nZoë,28,,,2\n"

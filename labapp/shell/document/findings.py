@@ -79,7 +79,7 @@ def examine(
 ) -> Findings:
     from labapp.design.check import check, in_order
     from labapp.store.continuity import record_problems
-    from labapp.store.roster import field_problems
+    from labapp.store.subject_fields import field_problems
 
     size, refresh_hz = ((screen.width, screen.height), screen.refresh_hz) if screen else (None, None)
     with _as_file(path, contents, saved) as (text, named):

@@ -36,7 +36,7 @@ from labapp.shell.widgets.layout import (
 from labapp.shell.widgets.problems import ProblemList
 from labapp.shell.widgets.text import Label, no_mnemonic, tip
 from labapp.shell.work import Worker
-from labapp.store import roster
+from labapp.store import subject_fields
 from labapp.store.subjects import free_simulated_codes
 
 _SIMULATED_PANEL = 6
@@ -194,7 +194,11 @@ class RunPage(Page):
         real = ending and ending.state and not (ending.state["rehearsal"] or ending.state["simulated"])
         for seat in ending.state["seats"] if ending and real else ():
             subject = self._people.find(seat["subject"])
-            if subject and subject.finished and roster.unanswered(subject, self._people.settings, "after"):
+            if (
+                subject
+                and subject.finished
+                and subject_fields.unanswered(subject, self._people.settings, "after")
+            ):
                 return subject.code
         return None
 

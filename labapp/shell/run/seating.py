@@ -15,7 +15,7 @@ from labapp.shell.widgets.fields import Choice
 from labapp.shell.widgets.layout import Card, button, column, named, row
 from labapp.shell.widgets.problems import ProblemList
 from labapp.shell.widgets.text import Label, set_role
-from labapp.store import roster
+from labapp.store import roster, subject_fields
 from labapp.store.subjects import Subject
 
 DEVICE_NAMES = {
@@ -66,7 +66,7 @@ class SeatRow(QWidget):
     def describe(self) -> None:
         known, settings = self._people.find(self.code), self._people.settings
         subject = known or Subject(self.code)
-        concerns = [problem.cause for problem in roster.concerns(subject, settings)]
+        concerns = [problem.cause for problem in subject_fields.concerns(subject, settings)]
         standing = roster.progress_text(subject).capitalize() if known else "A new subject"
         self.standing.setText(" ".join([f"{standing}.", *concerns]))
         set_role(self.standing, "warning" if concerns or subject.finished else "muted")

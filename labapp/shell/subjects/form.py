@@ -11,7 +11,7 @@ from labapp.design.sections import SubjectField
 from labapp.shell.widgets.fields import Choice
 from labapp.shell.widgets.layout import add_field, column, form
 from labapp.shell.widgets.text import Label, set_role
-from labapp.store.roster import PASS_MARKS, failures, tidy_answer
+from labapp.store.subject_fields import PASS_MARKS, failures, tidy_answer
 
 
 class AnswerForm(QWidget):

@@ -21,7 +21,7 @@ from labapp.shell.widgets.problems import KeyProblems, ProblemList
 from labapp.shell.widgets.table import Grid
 from labapp.shell.widgets.text import ElidedLabel
 from labapp.shell.work import Worker
-from labapp.store import roster
+from labapp.store import roster, subject_fields, subject_lists
 from labapp.store.subjects import subject_code
 
 _LISTS = "Subject lists (*.csv *.tsv *.txt *.xlsx *.xls);;All files (*)"
@@ -82,7 +82,7 @@ class SubjectsPage(Page):
     def refresh(self) -> None:
         subjects, settings = self._people.subjects, self._people.settings
         self.problems.show_problems(self._people.problems)
-        failed = sum(roster.screening(subject.fields) == "failed" for subject in subjects)
+        failed = sum(subject_fields.screening(subject.fields) == "failed" for subject in subjects)
         counts = f"{counted(len(subjects), 'subject')}, {sum(s.finished for s in subjects):,} finished"
         counts += f", {failed:,} failed the screening" * bool(failed)
         self.subtitle.setText(counts if subjects else "Codes, screening, consent and questionnaires")
@@ -93,12 +93,12 @@ class SubjectsPage(Page):
         if settings != self._settings:
             self._settings, self._code = settings, None
             clear(self._holder)
-            self.form = AnswerForm([f for f in roster.all_fields(settings) if f.when == "enrolment"])
+            self.form = AnswerForm([f for f in subject_fields.all_fields(settings) if f.when == "enrolment"])
             self.form.answered.connect(self._store)
             self._holder.addWidget(self.form)
             for when, action in self.forms.items():
                 action.setVisible(has_form(settings, when))
-        headings, rows = roster.roster_table(subjects, settings)
+        headings, rows = subject_lists.roster_table(subjects, settings)
         self.table.fill([heading.replace("_", " ").capitalize() for heading in headings], rows)
         if self.table.current_key() is None:
             self.table.selectRow(0)
@@ -117,7 +117,7 @@ class SubjectsPage(Page):
         self.details.title.setText(
             self.fontMetrics().elidedText(subject.code, self.table.textElideMode(), 240)
         )
-        verdict = roster.screening(subject.fields)
+        verdict = subject_fields.screening(subject.fields)
         screened = f"Screening {verdict}" if verdict else "Not screened"
         self._progress.setText(f"{screened}; {roster.progress_text(subject)}")
 
@@ -170,12 +170,14 @@ class SubjectsPage(Page):
             report = [f"Imported {counted(len(subjects), 'subject')}.", *(notice.cause for notice in notices)]
             self._people.store(subjects, lambda: self.said.emit(" ".join(report)))
 
-        self._worker.start(lambda _: roster.read_subject_list(path, settings, notices, encoding), store)
+        self._worker.start(
+            lambda _: subject_lists.read_subject_list(path, settings, notices, encoding), store
+        )
 
     def export_list(self) -> None:
         if path := dialogs.pick_target(self, "Export subjects", self.document.folder / "subject-list.csv"):
             subjects, settings = list(self._people.subjects), self._people.settings
             self._worker.start(
-                lambda _: roster.write_roster(path, subjects, settings),
+                lambda _: subject_lists.write_roster(path, subjects, settings),
                 lambda _: self.said.emit(f"Wrote {path}."),
             )

@@ -13,7 +13,7 @@ from labapp.shell.widgets.fields import Choice
 from labapp.shell.widgets.layout import Sheet, button, column, named, row, scrolled
 from labapp.shell.widgets.problems import ProblemList
 from labapp.shell.widgets.text import Label, tip
-from labapp.store.roster import field_problems
+from labapp.store.subject_fields import field_problems
 
 _KINDS = {"text": "Text", "number": "Number", "yes-no": "Yes or no", "choice": "Choice"}
 _MOMENTS = {"enrolment": "At enrolment", "before": "Before the test", "after": "After the test"}
