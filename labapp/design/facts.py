@@ -18,8 +18,7 @@ from labapp.design.stimuli import Stimulus
 from labapp.display.profile import DisplayProfile
 from labapp.media.clip import ClipInfo, probe, read_frame
 from labapp.media.numbering import is_pattern
-from labapp.media.opening import files_of
-from labapp.media.source import reading
+from labapp.media.opening import stamps_of
 from labapp.media.spec import ClipSpec
 from labapp.media.stills.still import STILL_SUFFIXES
 
@@ -178,12 +177,7 @@ def _read_cache(path: Path) -> dict[str, Any]:
 
 
 def _stamp(spec: ClipSpec) -> str:
-    stamps = []
-    for file in (file for path in spec.files for file in files_of(path)):
-        with reading(file):
-            status = file.stat()
-        stamps.append((file.name, status.st_size, status.st_mtime_ns))
-    return _digest(str(stamps))
+    return _digest(str(stamps_of(spec.files)))
 
 
 def _digest(text: str) -> str:

@@ -56,7 +56,8 @@ def ladder_order(experiment: Experiment, rows: Sequence[Stimulus]) -> list[Stimu
             cause = f"'{column}' is {row.cell(column)}, whose comma may mark thousands or decimals."
             raise refusal(row.where, cause, "Use a point, or no mark.", "plan.order_by")
         if value is None and row.condition != REFERENCE:
-            cause = f"The ladder is ordered by '{column}', but '{row.cell(column)}' is not a number."
+            fault = f"'{row.cell(column)}' is not a number" if row.cell(column) else "this row has none"
+            cause = f"The ladder is ordered by '{column}', but {fault}."
             raise refusal(row.where, cause, "Give every row but the reference a number.", "plan.order_by")
         return float("inf") if value is None else sign * value
 

@@ -12,7 +12,7 @@ from labapp.common.log import user_dir
 from labapp.common.problems import InputError
 from labapp.common.text import write_atomically
 from labapp.common.version import VERSION
-from labapp.media.source import status_of
+from labapp.media.source import stamp_of
 
 WORTH_KEEPING_BYTES = 4 * 2**20
 _WRITING = Lock()
@@ -20,11 +20,10 @@ _WRITING = Lock()
 
 def remembered(kind: str, files: list[Path], work_out: Callable[[], Any]) -> Any:
     """`work_out()`, which must give plain JSON data. A cache that fails only costs the time."""
-    statuses = [status_of(file) for file in files]
-    if sum(status.st_size for status in statuses) < WORTH_KEEPING_BYTES:
+    stamps = [stamp_of(file) for file in files]
+    if sum(each.size for each in stamps) < WORTH_KEEPING_BYTES:
         return work_out()
-    # The time of the last change of any kind catches a copy that keeps the old modification time.
-    stamp = _digest([VERSION, *((each.st_size, each.st_mtime_ns, each.st_ctime_ns) for each in statuses)])
+    stamp = _digest([VERSION, stamps])
     entry = user_dir("cache") / "media" / f"{kind}-{_digest([str(file.absolute()) for file in files])}.json"
     with suppress(OSError, ValueError, LookupError, TypeError):
         return json.loads(entry.read_bytes())[stamp]

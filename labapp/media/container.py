@@ -3,7 +3,6 @@
 import io
 from contextlib import suppress
 from dataclasses import asdict, dataclass
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -95,7 +94,7 @@ def _matroska_is_whole(path: Path) -> bool:
     return length == unknown or at + digits + length <= path.stat().st_size
 
 
-def measure_rate(times: list[int], tick_s: float, stated: list[Fraction | None]) -> tuple[float, bool]:
+def measure_rate(times: list[int], tick_s: float, stated: list[float]) -> tuple[float, bool]:
     """Frames a second, and whether they come evenly. Matroska rounds times to 1 ms, which is still even."""
     steps_s = np.diff(times) * tick_s
     mean_s, rounding_s = float(steps_s.mean()), max(tick_s, 0.001) * 1.001

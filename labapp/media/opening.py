@@ -1,12 +1,13 @@
 """Which reader a file needs."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
 from labapp.common.problems import Problem, refusal
 from labapp.media.numbering import is_pattern, sequence_files
 from labapp.media.settings import MediaSettings
-from labapp.media.source import ClipInfo, Source, damaged, reading, status_of
+from labapp.media.source import ClipInfo, Source, Stamp, damaged, reading, stamp_of
 from labapp.media.stills.still import STILL_KINDS, STILL_SUFFIXES, Still
 
 RAW_SUFFIXES = frozenset({".yuv", ".y4m"})
@@ -21,15 +22,16 @@ def files_of(path: Path) -> list[Path]:
     return sequence_files(path) if is_pattern(path) else [path]
 
 
+def stamps_of(paths: Iterable[Path]) -> tuple[Stamp, ...]:
+    return tuple(stamp_of(file) for path in paths for file in files_of(path))
+
+
 def open_source(path: Path, settings: MediaSettings) -> Source:
     """Headers are read once, and again when a file changes."""
-    stamps = []
-    for file in files_of(path):
-        status = status_of(file)
-        if not status.st_size:
-            raise damaged(file, "The file is empty.")
-        stamps.append((file.name, status.st_size, status.st_mtime_ns))
-    return _open(path, settings, hash(tuple(stamps)))
+    stamps = stamps_of([path])
+    if empty := next((stamp for stamp in stamps if not stamp.size), None):
+        raise damaged(path.with_name(empty.name), "The file is empty.")
+    return _open(path, settings, hash(stamps))
 
 
 @lru_cache(maxsize=256)

@@ -77,7 +77,7 @@ def _array(plane: VideoPlane, dtype: np.dtype, channels: int = 1) -> np.ndarray:
     stride, pixel_bytes = abs(plane.line_size), channels * dtype.itemsize
     shape, strides = (plane.height, plane.width, channels), (stride, pixel_bytes, dtype.itemsize)
     # By way of frombuffer, which holds the plane, and so its picture, for as long as the view lives.
-    array: np.ndarray = np.ndarray(shape, dtype, np.frombuffer(plane, np.uint8), 0, strides)  # type: ignore[call-overload]
+    array: np.ndarray = np.ndarray(shape, dtype, np.frombuffer(plane, np.uint8), 0, strides)  # type: ignore[call-overload, unused-ignore]
     if plane.line_size < 0 or stride % pixel_bytes or not dtype.isnative:
         array = array[:: -1 if plane.line_size < 0 else 1].astype(dtype.newbyteorder("="), order="C")
     return array if channels > 1 else array[..., 0]

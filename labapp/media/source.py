@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from labapp.common.problems import InputError, Problem, refusal
 from labapp.media.frame import Frame
@@ -88,6 +88,20 @@ def rate_or_default(path: Path, fps: float | None, frames: int, notices: list[Pr
         cause = f"Its rate is {fps:.6g} frames/s; the limits are {MIN_FPS} and {MAX_FPS}."
         raise refusal(path, cause, "Set `fps`.", "fps")
     return fps or DEFAULT_FPS
+
+
+class Stamp(NamedTuple):
+    """What tells that a file has changed, without reading it."""
+
+    name: str
+    size: int
+    modified_ns: int
+    changed_ns: int  # in any way; this catches a copy that keeps the old modification time
+
+
+def stamp_of(path: Path) -> Stamp:
+    status = status_of(path)
+    return Stamp(path.name, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
 
 
 def status_of(path: Path) -> os.stat_result:

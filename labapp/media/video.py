@@ -37,7 +37,7 @@ class Video:
         with container:
             self._siting, codec = read_siting(stream), stream.codec_context.name
             self._tick_s = float(stream.time_base or 0)
-            stated = [stream.guessed_rate, stream.average_rate]
+            stated = [float(rate) for rate in (stream.guessed_rate, stream.average_rate) if rate]
             own_rate = (
                 stream.codec_context.framerate if container.format.name != "avi" else stream.average_rate
             )

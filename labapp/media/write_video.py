@@ -82,7 +82,7 @@ def write_planes(
         for index, planes in enumerate(chain(head, frames)):
             picture = av.VideoFrame(width, height, "yuv420p10le")
             for plane, codes in zip(picture.planes, planes, strict=True):
-                np.frombuffer(plane, "<u2").reshape(plane.height, -1)[:, : plane.width] = codes  # type: ignore[call-overload]
+                np.frombuffer(plane, "<u2").reshape(plane.height, -1)[:, : plane.width] = codes  # type: ignore[call-overload, unused-ignore]
             picture.pts = index
             container.mux(stream.encode(picture))
         container.mux(stream.encode(None))

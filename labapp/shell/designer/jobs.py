@@ -50,12 +50,11 @@ class Source:
 
 def file_stamps(progress: Progress, sources: Sequence[Source]) -> list[int | None]:
     """For each, a number that changes when one of its files does; None while one is missing."""
-    from labapp.media.opening import files_of
+    from labapp.media.opening import stamps_of
 
     def stamp(source: Source) -> int | None:
         with suppress(InputError, OSError):
-            statuses = [file.stat() for path in source.spec().files for file in files_of(path)]
-            return hash(tuple((status.st_size, status.st_mtime_ns) for status in statuses))
+            return hash(stamps_of(source.spec().files))
         return None
 
     return [stamp(source) for source in sources]
