@@ -15,6 +15,7 @@ from labapp.design.facts import Progress
 from labapp.design.unit import grouped
 from labapp.display.sections import Size
 from labapp.media.synthetic import distortions, files, maps, scenes
+from labapp.media.synthetic.scenes import PEAK_NITS
 
 RECIPE_NAME = "media.toml"
 MAX_PAINTED_PIXELS = 200_000_000  # of one clip, which is held in memory
@@ -28,7 +29,7 @@ class Recipe(Settings):
     fps: float = Field(24, gt=0, le=1000)
     views: int = Field(2, ge=2, le=256)  # behind {view} in a name
     baseline: float = Field(1, gt=0, le=20)  # between the outer views; 1 is a stereo pair's
-    peak_nits: Annotated[float, Field(ge=1, le=scenes.PEAK_NITS)] | None = None
+    peak_nits: Annotated[float, Field(ge=1, le=PEAK_NITS)] | None = None
     sound: bool = False
     scenes: dict[str, dict[str, Any]] = {}  # the keys above, for one scene
 
@@ -89,7 +90,7 @@ def _jobs(path: Path) -> Iterator[Job]:
     if shot.frames * shot.size[0] * shot.size[1] > MAX_PAINTED_PIXELS:
         cause = f"A clip would have more than {MAX_PAINTED_PIXELS:,} pixels, the limit."
         raise refusal(where, cause, "Lower `size` or `frames`.")
-    usual_nits = _SDR_NITS if path.suffix in files.SDR else scenes.PEAK_NITS
+    usual_nits = _SDR_NITS if path.suffix in files.SDR else PEAK_NITS
     job = Job(path, shot, recipe.peak_nits or usual_nits, recipe.sound)
     for word in words:
         job = _with_word(job, word)
@@ -106,7 +107,7 @@ def _with_word(job: Job, word: str) -> Job:
     number = int(word[len(kind) :] or -1)
     if kind in distortions.DISTORTIONS and 0 <= number <= 100:
         return replace(job, distortion=(kind, number / 100))
-    if kind == "peak" and 1 <= number <= scenes.PEAK_NITS:
+    if kind == "peak" and 1 <= number <= PEAK_NITS:
         return replace(job, peak_nits=number)
     if kind in ("left", "right"):
         return replace(job, shot=replace(shot, eye=(number if number > 0 else 1) / (-2, 2)[kind == "right"]))
@@ -142,7 +143,7 @@ def _write(job: Job, lights: list[np.ndarray]) -> None:
 
 
 def _processed(job: Job, light: np.ndarray, frame: int) -> np.ndarray:
-    light = light / (1 + light * (1 / job.peak_nits - 1 / scenes.PEAK_NITS))  # rolls off to that peak
+    light = light / (1 + light * (1 / job.peak_nits - 1 / PEAK_NITS))  # rolls off to that peak
     if job.treatment == "grey":
         light = np.repeat(light @ _LUMA[:, None], 3, -1)
     if job.distortion:

@@ -99,11 +99,11 @@ def test_y4m_with_marks_of_any_length_and_what_it_cannot_honour(tmp_path):
 
 
 def test_a_file_that_shrinks_while_it_plays(tmp_path):
-    path = raw(tmp_path / "a.y4m", [flat_yuv(502)] * 6, "W64 H48 F25:1 C420p10")
+    path = raw(tmp_path / "a.y4m", [flat_yuv(502)] * 60, "W64 H48 F25:1 C420p10")  # past any read buffer
     frames = open_clip(spec(path)).frames()
     next(frames)
     cut(path, 0.6)
-    assert "ends at frame 3 of 6" in refused(list, frames)
+    assert "ends at frame 35 of 60" in refused(list, frames)
 
 
 def test_the_range_of_grey_video_is_asked_for(tmp_path):
