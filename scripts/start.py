@@ -73,8 +73,9 @@ def set_up(more_packages: list[str], extras: list[str]) -> None:
         done = json.loads(STAMP.read_text(encoding="utf-8"))
     except (OSError, ValueError):
         done = {}
-    # An environment holds its own path, so it does not survive a move.
-    usable = done.get("root", str(ROOT)) == str(ROOT) and _has_pip()
+    # An environment holds its own path, so it does not survive a move; and it is of one Python.
+    home = {"root": str(ROOT), "python": "{}.{}".format(*sys.version_info)}
+    usable = all(done.get(key, value) == value for key, value in home.items()) and _has_pip()
     if usable and done.get("recipe") == recipe and set(extras) <= set(done["extras"]):
         return
     if not usable:
@@ -88,7 +89,7 @@ def set_up(more_packages: list[str], extras: list[str]) -> None:
         pip.append("--ignore-requires-python")
     if subprocess.call([*pip, "--constraint", LOCK.name, "--editable", project], cwd=ROOT):
         sys.exit("They could not be installed. Check the network and the free space, and run this again.")
-    STAMP.write_text(json.dumps({"root": str(ROOT), "recipe": recipe, "extras": extras}), encoding="utf-8")
+    STAMP.write_text(json.dumps({**home, "recipe": recipe, "extras": extras}), encoding="utf-8")
 
 
 def _has_pip() -> bool:

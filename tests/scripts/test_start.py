@@ -59,8 +59,9 @@ def test_it_installs_only_when_something_has_changed(start):
     stamp = json.loads(start.STAMP.read_text())
     start.STAMP.write_text(json.dumps(stamp | {"recipe": "an older lock"}))
     assert installs("demo") == ["pip"]
-    start.STAMP.write_text(json.dumps(stamp | {"root": "where it was before"}))
-    assert installs("demo") == ["venv", "pip"]
+    for change in ({"root": "where it was before"}, {"python": "3.0"}):
+        start.STAMP.write_text(json.dumps(stamp | change))
+        assert installs("demo") == ["venv", "pip"]
 
 
 def test_a_failed_install_is_tried_again(start):
