@@ -65,11 +65,13 @@ class _Samples(Source):
 class _Follower(media.Player):
     """pyglet pads or trims sound that strays 30 ms from `time`, which would be the computer's own clock."""
 
-    began_s = 0.0  # when the first sample was due, by the screen's clock as of its last swap
+    zero_s = 0.0  # when the clip began, going by its last swap
+    first_s = 0.0  # the place in the clip of this player's first sample
 
     @property
     def time(self) -> float:
-        return time.perf_counter() - self.began_s
+        """What the device must be given now, to be heard with its picture. Its delay can change."""
+        return time.perf_counter() + _latency_s() - self.zero_s - self.first_s
 
 
 class Sound:
@@ -77,20 +79,17 @@ class Sound:
         check_sound()
         self._audio = audio
         self._player: _Follower | None = None
-        self._from_s = 0.0  # where the picture stood as the player began
 
     def follow(self, position_s: float, seen_s: float) -> None:
         """The clip stood at `position_s` at the swap at `seen_s`. Starts the sound, if it is stopped."""
-        if self._player:
-            self._player.began_s = seen_s - position_s + self._from_s
-            return
-        audio, latency_s, now_s = self._audio, _latency_s(), time.perf_counter()
-        self._player, self._from_s = _Follower(), position_s + now_s - seen_s
-        self._player.began_s = now_s
-        # What could no longer be heard in time is left out.
-        if len(samples := audio.samples[max(0, round((self._from_s + latency_s) * audio.rate_hz)) :]):
-            self._player.queue(_Samples(samples, audio.rate_hz))
-            self._player.play()
+        starting, audio = self._player is None, self._audio
+        player = self._player = self._player or _Follower()
+        player.zero_s = seen_s - position_s
+        if starting:
+            player.first_s = max(0, player.time)  # what could no longer be heard in time is left out
+            if len(samples := audio.samples[round(player.first_s * audio.rate_hz) :]):
+                player.queue(_Samples(samples, audio.rate_hz))
+                player.play()
 
     def stop(self) -> None:
         if self._player:
