@@ -7,8 +7,10 @@ import tomllib
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 
 from labapp.design.load import load_experiment
 from labapp.store.gaze import SAMPLE, Viewing
@@ -107,6 +109,20 @@ def test_the_tables_change_only_with_the_format_version(study):
     query = "SELECT name, sql FROM sqlite_master ORDER BY name"
     with Record.in_memory() as fresh, closing(sqlite3.connect(study / "results.sqlite")) as stored:
         assert fresh.rows(query) == stored.execute(query).fetchall()
+
+
+@pytest.mark.parametrize("study", ["format-1/marking"], indirect=True)
+def test_stored_masks_still_cover_the_share_that_was_scored(study, cli):
+    assert cli("export", study, "--format", "masks", "-o", study / "out")[0] == 0
+    for vote in table((study / "export.csv").read_text(encoding="utf-8")).itertuples():
+        mask = Image.open(study / "out" / "masks" / vote.source / vote.condition / f"{vote.subject}.png")
+        assert np.mean(np.array(mask) > 0) == pytest.approx(float(vote.score), abs=1e-6)
+
+
+@pytest.mark.parametrize("study", ["format-1/marking", "format-1/thresholds"], indirect=True)
+def test_a_stored_study_can_be_analysed(study, cli):
+    status, _, message = cli("analyze", study, "-o", study / "out")
+    assert status == 0 and (study / "out" / "report.html").stat().st_size, message
 
 
 def test_stored_gaze_keeps_its_meaning():
