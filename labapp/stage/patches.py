@@ -5,11 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from labapp.common.problems import refusal
 from labapp.display.patterns import patch_box
 from labapp.display.profile import DisplayProfile
-from labapp.display.signal import quantise
-from labapp.stage.layers import Box, Light, Rect, rgb
+from labapp.stage.layers import Box, Light, rgb
 from labapp.stage.viewer import asks_to_leave
 from labapp.stage.window import Window
 
@@ -34,15 +32,6 @@ class PatchWindow:
         """cd/m², through the profile's encoder."""
         patch = Box(*patch_box(self._window.size, self.area * 100), rgb(light), content=True)
         self._window.present([patch], self.surround_nits)
-
-    def show_codes(self, values: Light) -> None:
-        """Signal values, 0 to 1 from black to white (scRGB: as they are), on the signal's black."""
-        profile = self._window.profile
-        if profile.signal.startswith("sim2"):
-            raise refusal(profile.name, "A SIM2 signal has no plain codes.", "Show light, or a whole frame.")
-        frame = np.zeros((self.size[1], self.size[0], 3), np.float32)
-        frame[Rect(*patch_box(self.size, self.area * 100)).slices] = rgb(values)
-        self.show_frame(frame if profile.signal == "scrgb" else quantise(frame, profile))
 
     def show_frame(self, codes: np.ndarray) -> None:
         self._window.present_codes(codes)
