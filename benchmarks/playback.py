@@ -16,6 +16,7 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
@@ -159,7 +160,7 @@ def measure(case, env):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--frames", type=int, default=150)
-    parser.add_argument("--runs", type=int, default=3, help="the best of these counts, for every column")
+    parser.add_argument("--runs", type=int, default=3, help="the median of these counts, for every column")
     parser.add_argument("--only", default="", help="only the cases whose name holds this")
     parser.add_argument("--keep", type=Path, help="a folder in which to keep the clips between runs")
     parser.add_argument("--limit", action="store_true", help=argparse.SUPPRESS)
@@ -178,7 +179,7 @@ def main():
                 runs = [measure(case, screen.env) for _ in range(args.runs)]
             finally:
                 screen.close()
-            ours, mpv, preloaded, planes, limit = map(max, zip(*runs, strict=True))
+            ours, mpv, preloaded, planes, limit = map(median, zip(*runs, strict=True))
             cells = f"{ours:.1f} | {mpv:.1f} | {ours / mpv:.2f} | {limit:.1f}"
             shares = " | ".join(f"{rate:.1f} ({rate / limit:.0%})" for rate in (preloaded, planes))
             print(f"| {case.name} | {cells} | {shares} |", flush=True)

@@ -17,6 +17,8 @@ from labapp.cli._stage import (
 )
 from labapp.session.events import event_writer
 
+_UNTIMED_BUDGET_MB = 64  # enough to keep the decoder busy; preloading would only delay the start
+
 
 @media_flags(size_flags=("--size", "--raw-size"))
 def command(
@@ -40,7 +42,6 @@ def command(
 
     profile, size = load_profile(display), parse_size(windowed) if windowed else None
     specs = [stimulus(file, right, media), *([stimulus(beside, "", media)] if beside else [])]
-    # Untimed, nothing is gained by decoding far ahead, so it streams through the least buffer.
-    budget_mb = memory_mb or (0 if untimed else DEFAULT_BUDGET_MB)
+    budget_mb = memory_mb or (_UNTIMED_BUDGET_MB if untimed else DEFAULT_BUDGET_MB)
     with event_writer(events) as writer, Loader(profile, budget_mb) as loader:
         show(loader, specs, screen, size, gap, untimed, writer, print_problems)

@@ -12,6 +12,7 @@ import av
 from labapp.common.problems import Problem
 from labapp.media.container import measure_rate, open_video, read_index, read_siting
 from labapp.media.planes import STRICT, frame_of
+from labapp.media.priority import start_behind
 from labapp.media.settings import MediaSettings
 from labapp.media.source import (
     ClipInfo,
@@ -102,6 +103,7 @@ class Video:
         with container:
             stream.codec_context.thread_type = "AUTO"  # PyAV's default uses one core on most streams
             stream.codec_context.options = dict(STRICT)
+            start_behind(stream.codec_context.open)
             packets: Iterator[av.Packet[av.VideoStream]] = container.demux(stream)
             if key is not None:
                 container.seek(key, stream=stream)

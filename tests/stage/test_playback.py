@@ -155,9 +155,10 @@ def test_a_switch_into_a_stream_never_gives_the_old_clip(clip):
 
 
 def test_untimed_shows_every_frame_once_and_hurry_a_few(clip):
+    specs = [clip(90)]
     with Loader(load_profile("hdr10"), 0) as loader:
-        assert run(started(loader, [clip(90)], untimed=True))[0] == [(n,) for n in range(90)]
-        screen, counts = run(started(loader, [clip(90)], hurry=True))
+        assert run(started(loader, specs, untimed=True))[0] == [(n,) for n in range(90)]
+        screen, counts = run(started(loader, specs, hurry=True))
     assert screen[0] == (0,) and screen[-1] == (89,) and len(screen) <= 13 and counts.dropped == 0
 
 

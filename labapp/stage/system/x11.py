@@ -105,7 +105,7 @@ class X11Surface(Surface):
     def _config(self, screen: Any, depth: int, stereo: bool) -> Any:
         """One of the screen's own depth: the server would convert any other."""
         try:
-            configs = screen.get_matching_configs(template(min(self.screen.bits, 8), stereo))
+            configs = screen.get_matching_configs(template(depth // 3, stereo))
         except Exception as error:  # pyglet has no one type for a server without GLX
             raise self._no_opengl(str(error)) from None
         desktop = xlib.XVisualIDFromVisual(xlib.XDefaultVisual(self._handle, screen.display.x_screen))
