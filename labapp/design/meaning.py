@@ -50,7 +50,6 @@ _DISPLAY_KIND = (
     "tone_map",
     "stereo",
     "stereo_size",
-    "swap_eyes",
     "gamut",
     "multiview.views",
 )
@@ -103,13 +102,13 @@ def _media(row: Stimulus) -> dict[str, Any]:
     given = {key: value for key, value in vars(row.media).items() if value is not None}
     if row.columns and tracked_mode(row) != "none":
         given["tracked"] = tracked_mode(row)
-        given |= _maps(row)
+        given |= map_checksums(row)
     if not is_still(row):
         given |= _from_name(row)
     return {key: value for key, value in given.items() if (key, value) != ("scale", 1)}
 
 
-def _maps(row: Stimulus) -> dict[str, str]:
+def map_checksums(row: Stimulus) -> dict[str, str]:
     found = {}
     with collect([]):  # `check` names a map that cannot be read
         for column, spec in zip(MAP_COLUMNS, steered(row).maps, strict=False):

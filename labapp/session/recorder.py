@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from labapp.common.problems import InputError
+from labapp.common.problems import InputError, refusal
 from labapp.design.experiment import Experiment
+from labapp.design.meaning import map_checksums
 from labapp.design.trial import Trial
 from labapp.media.checksum import checksum
 from labapp.session.scene import Progress
@@ -39,6 +40,7 @@ class Recorder:
             *["preview"] * experiment.display.tone_map,
             *["simulated"] * record.simulated,
         )
+        self._maps = {row: maps for row in experiment.stimuli if (maps := map_checksums(row))}
         self._takes: dict[int, Progress] = {}
         self._first_take = 0
         self.flags: set[str] = set()  # of the current trial
@@ -57,6 +59,9 @@ class Recorder:
             row = self._experiment.find(*key)
             if row and key in self._checksums and checksum(row.spec) != self._checksums[key]:
                 raise InputError(changed_stimulus(row))
+            if row and row in self._maps and map_checksums(row) != self._maps[row]:
+                cause = "Its disparity or saliency map is no longer the one that this session began with."
+                raise refusal(row.where, cause, "Put the original back.", "stimuli")
 
     def played(self, progress: Progress) -> None:
         if progress.take >= self._first_take:

@@ -104,6 +104,15 @@ def test_a_map_counts_by_its_content_and_is_found_by_a_copy(tmp_path):
     assert problem.severity == "error" and "'disparity_map' holds something else" in problem.cause
 
 
+def test_the_eyes_can_be_put_right_after_the_first_votes(tmp_path):
+    def with_swap(swap):
+        (tmp_path / "3d.toml").write_text(f'signal = "pq"\nstereo = "rows"\nswap_eyes = {swap}')
+        return experiment(tmp_path, display="3d.toml")
+
+    (problem,) = changes(meaning(with_swap("false")), with_swap("true"))
+    assert problem.severity == "warning" and "swap_eyes" in problem.cause
+
+
 def test_another_lut_under_the_same_name_is_named(tmp_path):
     def with_lut(top):
         (tmp_path / "lab.cube").write_text(f"LUT_1D_SIZE 2\n0 0 0\n{top} {top} {top}\n")

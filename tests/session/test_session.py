@@ -13,6 +13,7 @@ from labapp.store.runs import read_log
 from tests.support.experiments import experiment
 from tests.support.media import grey_exr
 from tests.support.sessions import NO_DUMMIES, Sitting
+from tests.support.tracking import stereo_row
 
 
 @pytest.fixture
@@ -195,6 +196,18 @@ def test_a_file_changed_in_mid_session_pauses_it_until_it_is_put_back(acr):
     path.write_bytes(original)
     sitting.command("resume")
     assert len(sitting.finish().votes()) == 6
+
+
+def test_a_map_changed_in_mid_session_pauses_it(tmp_path):
+    (tmp_path / "3d.toml").write_text('signal = "pq"\nstereo = "rows"')
+    rows = [stereo_row(tmp_path, "c", tracked="gaze")]
+    sitting = Sitting(experiment(tmp_path, rows=rows, display="3d.toml", tracking={"gaze": "mouse"}))
+    original = (path := tmp_path / "disparity.png").read_bytes()
+    path.write_bytes(original + b"edited")
+    sitting.step()
+    assert "disparity" in sitting.session.fault
+    path.write_bytes(original)
+    assert sitting.command("resume").trial == 1 and not sitting.session.fault
 
 
 def test_a_file_changed_since_its_first_vote_is_refused(acr):
