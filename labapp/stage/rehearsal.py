@@ -11,6 +11,7 @@ from labapp.stage import viewer
 from labapp.stage.ahead import Ahead
 from labapp.stage.loader import DEFAULT_BUDGET_MB, Loader
 from labapp.stage.playback import Playback, PlayCounts
+from labapp.stage.prepared import PreparedClip
 from labapp.stage.reel import Reel
 from labapp.stage.views import check_fits
 from labapp.stage.window import Window
@@ -120,8 +121,9 @@ def _remedy(window: Window, reels: Sequence[Reel], ahead: Ahead) -> str:
         return "Run `labapp prepare`, which solves the backlight ahead of time."
     whole_bytes = sum(reel.info.frames * reel.info.frame_bytes for reel in reels) + ahead.asked_bytes
     more = f"memory_mb = {whole_bytes // 2**20 + 1} or more under [playback]"
-    if any(reel.capacity < reel.info.frames for reel in reels):
-        return f"Run `labapp prepare`, or preload the trial with {more}."
+    if streamed := [reel for reel in reels if reel.capacity < reel.info.frames]:
+        prepared = all(isinstance(reel.clip, PreparedClip) for reel in streamed)
+        return f"{'Preload' if prepared else 'Run `labapp prepare`, or preload'} the trial with {more}."
     if ahead.refused:
         return f"Drawing is slow here. With {more}, it is done ahead."
     return "Drawing is too slow: close other programs, and see `labapp doctor` for the graphics driver."

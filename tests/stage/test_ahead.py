@@ -49,14 +49,16 @@ class Card:
 def rig(tmp_path, monkeypatch):
     loaders = []
 
-    def make(card, budget_frames=200, limit_s=None):
+    def make(card, budget_frames=200, limit_s=None, clips=1):
         monkeypatch.setattr("labapp.stage.ahead.time", SimpleNamespace(perf_counter=lambda: card.now_s))
-        specs = [ClipSpec((numbered_clip(tmp_path / f"{n}.yuv", FRAMES),), NUMBERED) for n in range(2)]
+        paths = [numbered_clip(tmp_path / f"{n}.yuv", FRAMES, first=n * FRAMES) for n in range(2)]
+        specs = [ClipSpec((path,), NUMBERED) for path in paths]
         loaders.append(loader := Loader(load_profile("hdr10"), budget_frames * FRAME_BYTES / 2**20))
         loader.prefetch(specs)
-        loader.wait(specs[:1])
+        loader.wait(specs[:clips])
         ahead, steps_s = Ahead(card, loader, 20.0), [card.now_s]
-        while not ahead.ready([Showing(specs[:1], [Picture(loader.first(specs[0]), 0, 0)], limit_s)]):
+        showings = [Showing([spec], [Picture(loader.first(spec), 0, 0)], limit_s) for spec in specs[:clips]]
+        while not ahead.ready(showings):
             steps_s.append(card.now_s)
         return SimpleNamespace(ahead=ahead, loader=loader, specs=specs, steps_s=steps_s)
 
@@ -96,12 +98,18 @@ def test_the_next_trial_gives_way_within_the_budget_and_gets_its_share_back(rig)
     gc.collect()
     assert not card.packed and frame() is None
     buffer = run.loader.reel(run.specs[1]).buffer
-    assert [number_of(buffer[n][0].planes[0][0, 0]) for n in range(FRAMES)] == list(range(FRAMES))
+    assert [number_of(buffer[n][0].planes[0][0, 0]) for n in range(FRAMES)] == list(range(20, 40))
 
 
 def test_with_no_room_nothing_is_drawn_ahead_and_the_shortfall_is_known(rig):
     run = rig(card := Card(0.012), budget_frames=39)
     assert not card.packed and run.ahead.refused and run.ahead.asked_bytes == FRAMES * FRAME_BYTES
+
+
+@pytest.mark.parametrize(("budget_frames", "drawn"), [(30, 0), (79, 0), (80, 2 * FRAMES)])
+def test_clips_that_are_compared_are_all_drawn_ahead_or_none(rig, budget_frames, drawn):
+    rig(card := Card(0.012), budget_frames, clips=2)
+    assert card.packed == set(range(drawn))
 
 
 def test_a_stream_is_drawn_as_it_plays(rig):
