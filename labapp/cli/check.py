@@ -79,7 +79,11 @@ def _as_data(report: "Report", verdicts: list[dict[str, Any]]) -> dict[str, Any]
 def _print_findings(report: "Report", verdicts: list[dict[str, Any]], every: bool) -> None:
     """All but the errors, which go to standard error."""
     for row, facts in report.facts.items() if every else ():
-        clipped = f"; {facts.clipped_share:.2%} clipped" if facts.clipped_share is not None else ""
+        clipped = (
+            f"; {facts.clipped_share:.2%} clipped"
+            if facts.summary and facts.clipped_share is not None
+            else ""
+        )
         print(f"{row.source}/{row.condition}: {facts.summary or 'unreadable'}{clipped}")
     lesser = [problem for problem in report.problems if problem.severity != "error"]
     for line in [*_lines(lesser, every), *(verdict["text"] for verdict in verdicts)]:

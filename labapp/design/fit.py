@@ -166,6 +166,9 @@ def rate_problems(
     hz = known_hz or USUAL_REFRESH_HZ
     severity: Severity = "warning" if known_hz else "advice"
     clips = [row for row in facts if facts[row].fps]
+    if clips and experiment.display.dual_modulation:
+        cause = "This display's backlight cannot be solved as fast as video plays."
+        yield Problem(where, cause, "Run `labapp prepare` before the first session.", "advice", "playback")
     for fps, rows in grouped(clips, lambda row: facts[row].fps or 0).items():
         ratio = hz / fps
         if abs(ratio - round(ratio)) > _RATE_TOLERANCE * ratio:

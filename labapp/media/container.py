@@ -2,7 +2,7 @@
 
 import io
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +16,12 @@ from labapp.media.cache import remembered
 from labapp.media.limits import check_length, check_size
 from labapp.media.source import damaged
 from labapp.media.tags import SITINGS, Siting
+from labapp.media.wholeness import ffv1_checksums_agree, has_its_stated_length
 
 BARE_STREAMS = ("h264", "hevc", "vvc", "obu", "av1", "mpegvideo")
 # FFmpeg goes by content, and playlists among its formats would open other files and addresses.
 _FORMATS = ",".join((*BARE_STREAMS, "mov", "matroska", "avi", "mpegts", "mpeg", "mxf", "nut", "ivf"))
-_SEGMENT, _SITING_ACROSS, _SITING_DOWN = b"\x18\x53\x80\x67", b"\x55\xb7\x81", b"\x55\xb8\x81"  # Matroska's
+_SITING_ACROSS, _SITING_DOWN = b"\x55\xb7\x81", b"\x55\xb8\x81"  # Matroska's
 _BOTTOM_SITINGS: dict[int, Siting] = {4: "bottom-left", 5: "bottom"}  # ITU-T H.273
 # Before 19, PyAV refuses a title that is not UTF-8 unless told otherwise; since then it has no such option.
 _ANY_TITLE: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
@@ -31,6 +32,7 @@ class Index:
     count: int
     times: list[int]  # of each frame as shown, in the stream's ticks; empty where the file has no true ones
     keys: list[int]  # the times at which decoding can start
+    slots: list[int] = field(default_factory=list)  # AVI's own spacing of its frames, in the order stored
 
 
 def open_video(path: Path) -> tuple[InputContainer, av.VideoStream]:
@@ -58,40 +60,31 @@ def read_index(path: Path) -> Index:
 def _walk(path: Path) -> Index:
     container, stream = open_video(path)
     with container:
+        kind, is_ffv1 = container.format.name, stream.codec_context.name == "ffv1"
         times: list[int | None] = []
-        keys, packets, whole = [], 0, _matroska_is_whole(path)
+        keys, slots, intact, packets, whole = [], [], [], 0, has_its_stated_length(path)
         for packet in container.demux(stream):
             if not packet.size:
                 continue
             packets, whole = packets + 1, whole and not packet.is_corrupt
             check_length(path, packets)
-            if not packet.is_discard:  # an edit list hides it
+            # An edit list hides some. So does Matroska, with no time for those that precede its start.
+            if not (packet.is_discard or ("matroska" in kind and len(times) == 1 and packet.pts is None)):
                 times.append(packet.pts)
             if packet.is_keyframe and packet.pts is not None:
                 keys.append(packet.pts)
-        kind = container.format.name
-        listed = (
-            len(stream.index_entries) if kind.startswith("mov") else stream.frames if kind == "avi" else 0
-        )
-        if not whole or packets < listed:
+            if kind == "avi" and packet.dts is not None:
+                slots.append(packet.dts)
+            if is_ffv1:
+                intact.append(ffv1_checksums_agree(bytes(packet)))
+        if not whole or (kind.startswith("mov") and packets < len(stream.index_entries)):
             raise damaged(path, f"The file is cut off or damaged: only {len(times)} frames are found.")
+        if any(intact) and not all(intact):
+            raise damaged(path, f"Frame {intact.index(False)} fails its own checksum.")
         invented = kind in BARE_STREAMS or (kind == "avi" and stream.codec_context.has_b_frames)
     check_length(path, len(times))
     known = sorted({time for time in times if time is not None})
-    return Index(len(times), [] if invented or len(known) < len(times) else known, sorted(keys))
-
-
-def _matroska_is_whole(path: Path) -> bool:
-    """FFmpeg plays a cut-off Matroska file as a shorter one, but its header gives the true length."""
-    with path.open("rb") as file:
-        start = file.read(256)
-    at = start.find(_SEGMENT) + len(_SEGMENT)
-    if not start.startswith(b"\x1a\x45\xdf\xa3") or not len(_SEGMENT) < at < len(start):
-        return True
-    digits = 9 - start[at].bit_length()
-    unknown = 2 ** (7 * digits) - 1
-    length = int.from_bytes(start[at : at + digits]) & unknown
-    return length == unknown or at + digits + length <= path.stat().st_size
+    return Index(len(times), [] if invented or len(known) < len(times) else known, sorted(keys), slots)
 
 
 def measure_rate(times: list[int], tick_s: float, stated: list[float]) -> tuple[float, bool]:

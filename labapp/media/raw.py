@@ -11,7 +11,7 @@ from labapp.media.frame import Frame
 from labapp.media.limits import check_length, check_size
 from labapp.media.meaning import coding_of
 from labapp.media.pixel_formats import SUBSAMPLING, PixelFormat, parse_pixel_format
-from labapp.media.raw_names import read_name
+from labapp.media.raw_names import other_layout, read_name
 from labapp.media.settings import MediaSettings
 from labapp.media.source import ClipInfo, Instant, advice, damaged, rate_or_default, reading, warning
 from labapp.media.tags import Tags
@@ -101,6 +101,12 @@ def open_raw(path: Path, settings: MediaSettings) -> Raw:
 
 def _bare_layout(path: Path, settings: MediaSettings) -> RawLayout:
     name, length = read_name(path.stem), path.stat().st_size
+    if not settings.pixel_format and (other := other_layout(path.stem)):
+        cause = f"Its name says {other}, but raw files are read only as planes of Y, Cb and Cr."
+        remedy = (
+            "Convert it, as with ffmpeg's -pix_fmt yuv420p10le. If the name misleads, set `pixel_format`."
+        )
+        raise refusal(path, cause, remedy, "pixel_format")
     pixels = PixelFormat(name.chroma or "420", name.bits or settings.bits or 8, name.big_endian)
     pixels = parse_pixel_format(settings.pixel_format) if settings.pixel_format else pixels
     size = settings.raw_size() or name.size

@@ -50,6 +50,14 @@ def read_name(stem: str) -> NameFacts:
     )
 
 
+def other_layout(stem: str) -> str | None:
+    """A pixel format that is named, but is not planar YUV."""
+    found = _word(
+        r"nv[1246][1246]|[pyv][024]1[026]|uyvy(?:422)?|y[uv]y[uv](?:422)?|yuy2|yv(?:12|16|24)", stem
+    )
+    return found[0] if found else None
+
+
 def fps_in_name(stem: str) -> float | None:
     """Only a rate that is marked as one: in a sequence's name, a bare number could be anything."""
     return _rate(stem, _RATES[:2])

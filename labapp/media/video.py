@@ -52,8 +52,8 @@ class Video:
         self._times = index.times[bisect_left(index.times, first.pts or 0) if first.pts is not None else 0 :]
         self._keys, count = index.keys, len(self._times) or index.count
         self.own_fps = float(own_rate) if own_rate else None
-        if len(self._times) > 1:
-            self.own_fps, even = measure_rate(self._times, self._tick_s, stated)
+        if len(spacing := self._times or index.slots) > 1:
+            self.own_fps, even = measure_rate(spacing, self._tick_s, stated)
             if not even and settings.fps is None:
                 cause = f"Its frame rate is variable, but it plays evenly, at {self.own_fps:.5g} frames/s."
                 notices.append(warning(path, cause, "Convert it to a constant rate, or set `fps`.", "fps"))

@@ -5,7 +5,7 @@ from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 
-from labapp.store.errors import explained
+from labapp.common.problems import refusal
 from labapp.store.record import Record
 
 KEPT_BACKUPS = 20
@@ -24,7 +24,7 @@ def back_up(record: Record) -> Path | None:
     folder, prefix = backup_folder(record.path), f"{record.path.stem}-{record.id[:8]}"
     target = folder / f"{prefix}-{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}.sqlite"
     draft = folder / f".{prefix}.part"
-    with explained(target):
+    try:
         folder.mkdir(exist_ok=True)
         remove_drafts(folder)
         try:
@@ -36,6 +36,9 @@ def back_up(record: Record) -> Path | None:
             remove_drafts(folder)
         for old in sorted(set(folder.glob(f"{prefix}-*.sqlite")) - {target})[: 1 - KEPT_BACKUPS]:
             old.unlink()
+    except (OSError, sqlite3.Error) as error:
+        cause = f"It cannot be written ({getattr(error, 'strerror', None) or error})."
+        raise refusal(folder, cause, "All votes are stored. Copy the results file by hand.") from None
     return target
 
 
