@@ -16,6 +16,10 @@ _FORMATS = {
 }
 
 
+def pixel_bytes(bits: int) -> int:
+    return np.dtype(_FORMATS[bits][2]).itemsize
+
+
 @dataclass(frozen=True, eq=False)
 class Packed:
     """Part of a frame, as the framebuffer holds it."""

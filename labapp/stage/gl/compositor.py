@@ -17,9 +17,8 @@ from labapp.display.encode import encode
 from labapp.display.profile import DisplayProfile
 from labapp.display.stereo import view_size
 from labapp.display.view_map import view_map
-from labapp.stage.facts import FLOAT_BITS
 from labapp.stage.gl import encoders, glsl
-from labapp.stage.gl.code_buffer import CodeBuffer, Packed
+from labapp.stage.gl.code_buffer import CodeBuffer, Packed, pixel_bytes
 from labapp.stage.gl.objects import Program, Target, Texture, check_errors, layered_targets, new_name
 from labapp.stage.gl.painter import Output, Painter
 from labapp.stage.layers import Box, Layer, Mask, Picture, Rect, Rgb, rgb
@@ -118,7 +117,7 @@ class Compositor:
 
     def packed_bytes(self, pictures: Sequence[Picture]) -> int:
         area = self._reach(pictures)
-        return area.width * area.height * (8 if self._bits == FLOAT_BITS else 4)
+        return area.width * area.height * pixel_bytes(self._bits)
 
     def draw_codes(self, codes: np.ndarray) -> None:
         """A whole frame that is encoded already."""
