@@ -80,7 +80,7 @@ def test_a_folder_that_turns_read_only(screen8, path):
             path.parent.chmod(0o555)
             go_on(voters)
             assert running.finish() == 0  # its files are open already
-        assert "No backup was made" in running.stderr
+        assert "No backup was made" in running.stderr and "All votes are stored" in running.stderr
         with start(path, screen8, ["c"], prefix=humble) as refused:
             assert refused.finish() == 2
         assert "permissions" in refused.stderr

@@ -2,6 +2,7 @@ import re
 import subprocess
 import sys
 from itertools import permutations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from labapp.stage.backlights import Backlights
 from labapp.stage.layers import centred
 from labapp.stage.loader import Loader
 from labapp.stage.prepared import PreparedClip, open_playable
+from labapp.stage.rehearsal import _remedy
 from tests.support.experiments import experiment, make_experiment
 from tests.support.media import numbered_clip
 
@@ -104,6 +106,31 @@ def test_a_slow_clip_is_prepared_if_its_whole_trial_does_not_fit(tmp_path, monke
         numbered_clip(tmp_path / row["file"], 60)  # 0.53 MB
     loaded = experiment(tmp_path, protocol, rows=rows)
     assert len(preparing.plan_jobs(HDR10, preparing.trial_groups(loaded), 32, 20.0, 1)) == slow_clips
+
+
+@pytest.mark.parametrize(
+    ("capacity", "prepared", "refused", "expected"),
+    [
+        (4, False, False, "Run `labapp prepare`, or preload the trial with memory_mb = 11 or"),
+        (4, True, False, "Preload the trial with memory_mb = 11 or"),
+        (10, False, True, "Drawing is slow here. With memory_mb = 31 or"),
+        (10, False, False, "Drawing is too slow"),
+    ],
+)
+def test_a_rehearsal_names_the_remedy_that_is_left(capacity, prepared, refused, expected):
+    info = SimpleNamespace(fps=30, frames=10, frame_bytes=2**20)
+    reel = SimpleNamespace(
+        info=info, capacity=capacity, clip=object.__new__(PreparedClip) if prepared else None
+    )
+    ahead = SimpleNamespace(refused=refused, asked_bytes=refused * 20 * 2**20)
+    assert _remedy(SimpleNamespace(refresh_hz=60, profile=HDR10), [reel], ahead).startswith(expected)
+
+
+@pytest.mark.parametrize(("display", "advised"), [("sim2-dvi-plus", True), ("sim2-hdr", False)])
+def test_check_advises_preparing_video_for_a_solved_backlight(cli, tmp_path, display, advised):
+    rows = [{"source": "s", "condition": "c", "file": numbered_clip(tmp_path / "a.mkv", 2).name}]
+    status, out, _ = cli("check", make_experiment(tmp_path, rows=rows, display=display), "--all")
+    assert status == 0 and ("labapp prepare" in out) == advised
 
 
 def test_the_command_estimates_prepares_and_clears_only_its_own(cli, tmp_path):
